@@ -1,0 +1,53 @@
+"""Breadth-first search as sparse linear algebra.
+
+The names in ``__all__`` here and in ``semiring_bfs.distributed`` are the public interface.
+Every other module is private.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .generators import rmat
+    from .graph import Graph
+    from .io import read_graph
+    from .result import BFSResult
+    from .many import distances
+    from .search import bfs
+    from .validation import InvalidTree, validate
+
+__version__ = "0.1.0"
+__all__ = [
+    "BFSResult",
+    "Graph",
+    "InvalidTree",
+    "bfs",
+    "distances",
+    "read_graph",
+    "rmat",
+    "validate",
+]
+
+# Loaded on first use, so that `--help` and `import networkx` do not wait for NumPy and Numba.
+_HOMES = {
+    "BFSResult": "result",
+    "Graph": "graph",
+    "InvalidTree": "validation",
+    "bfs": "search",
+    "distances": "many",
+    "read_graph": "io",
+    "rmat": "generators",
+    "validate": "validation",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name not in _HOMES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        value = globals()[name] = getattr(import_module(f".{_HOMES[name]}", __name__), name)
+        return value
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,55 @@
+"""Checks for the arguments that several public functions share."""
+
+import operator
+from collections.abc import Collection
+from typing import Any
+
+import numpy as np
+
+MAX_THREADS = 4096
+
+
+def integer(name: str, value: Any, least: int = 0, most: int | None = None) -> int:
+    """`value` as an int from `least` to `most`. Booleans and floats are refused."""
+    try:
+        if isinstance(value, bool | np.bool_):
+            raise TypeError
+        number = operator.index(value)
+    except TypeError:
+        raise TypeError(f"{name} must be an integer, not {shown(value)}") from None
+    if number < least or (most is not None and number > most):
+        wanted = f"at least {least}" if most is None else f"from {least} to {most}"
+        raise ValueError(f"{name} must be {wanted}, not {number}")
+    return number
+
+
+def choice(name: str, value: Any, options: Collection[str]) -> str:
+    """`value`, if it is one of the options."""
+    if not isinstance(value, str) or value not in options:
+        raise ValueError(
+            f"{name} must be one of {', '.join(map(repr, options))}, not {shown(value)}"
+        )
+    return value
+
+
+def flag(name: str, value: Any) -> bool:
+    """`value` as a bool. Text is refused, because "false" would count as true."""
+    if not isinstance(value, int | np.bool_ | np.integer) or value not in (0, 1):
+        raise TypeError(f"{name} must be True or False, not {shown(value)}")
+    return bool(value)
+
+
+def depth_limit(max_depth: Any) -> int | None:
+    """The `max_depth` argument, checked."""
+    return None if max_depth is None else integer("max_depth", max_depth)
+
+
+def thread_count(threads: Any) -> int | None:
+    """The `threads` argument, checked."""
+    return None if threads is None else integer("threads", threads, 1, MAX_THREADS)
+
+
+def shown(value: Any) -> str:
+    """A short repr for a message, with control characters escaped."""
+    text = repr(value.item() if isinstance(value, np.generic) else value)
+    return text if len(text) <= 80 else f"{text[:77]}..."

@@ -1,0 +1,59 @@
+"""The switch between top-down and bottom-up (the paper's section 4.4)."""
+
+from . import arguments
+from .engines.traversal import Traversal
+
+TOP_DOWN, BOTTOM_UP = "top-down", "bottom-up"
+_NAMES = {
+    "auto": "auto",
+    TOP_DOWN: TOP_DOWN,
+    BOTTOM_UP: BOTTOM_UP,
+    "push": TOP_DOWN,
+    "pull": BOTTOM_UP,
+}
+
+# Chosen by timing both directions at every level of R-MAT, uniform and real graphs.
+ALPHA = {"min": 6, "any": 10}
+BETA = 64
+# A pull visits every unreached vertex, so it cannot win against fewer than n / GAMMA edges.
+GAMMA = 2
+
+
+def direction_name(direction: object) -> str:
+    """The `direction` argument, checked, with its aliases resolved."""
+    return _NAMES[arguments.choice("direction", direction, _NAMES)]
+
+
+class Switch:
+    """Pull once the frontier grows to mf > max(mu / α, n / γ); push once it shrinks to nf < n / β.
+
+    nf and mf are the frontier's vertices and edges, and mu the edges that no push has explored.
+    The rule sees only these counts, so every engine and grid takes the same steps.
+    """
+
+    def __init__(self, direction: str, semiring: str, n: int, m: int) -> None:
+        self.forced, self.alpha, self.n = direction != "auto", ALPHA[semiring], n
+        self.direction = direction if self.forced else TOP_DOWN
+        self.unexplored, self.last_size = m, 0
+        #: A traversal may go on pushing without asking while mf is at most this.
+        self.safe_edges = m if self.forced else n // GAMMA
+
+    def choose(self, traversal: Traversal) -> str:
+        """The direction of the next product."""
+        if self.forced:
+            return self.direction
+        growing = traversal.size > self.last_size
+        if self.direction == BOTTOM_UP:
+            if not growing and traversal.size * BETA < self.n:
+                self.direction = TOP_DOWN
+        elif growing:
+            heavy = traversal.frontier_edges() > max(self.unexplored // self.alpha, self.safe_edges)
+            if heavy and traversal.offers_pull():
+                self.direction = BOTTOM_UP
+        return self.direction
+
+    def note(self, frontiers: list[int], edges: list) -> None:
+        """Take account of the products just made."""
+        self.last_size = frontiers[-1]
+        if self.direction == TOP_DOWN:
+            self.unexplored -= sum(edges)

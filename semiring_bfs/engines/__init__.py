@@ -1,0 +1,61 @@
+"""The two masked products on one rectangular block, in python-graphblas and in fused Numba."""
+
+import contextlib
+from typing import Any
+
+import numpy as np
+
+from ..runtime import graphblas as runtime
+from .block import Block
+from .fused.leads import leads_of
+from .fused.traversal import FusedTraversal
+
+ENGINES = ("auto", "fused", "graphblas")
+SEMIRINGS = ("min", "any")
+
+# Compiling takes seconds, and python-graphblas under a millisecond per level. So a process whose
+# only searches are a few on tiny graphs gets its answers sooner without the fused engine.
+TINY = 1 << 12
+_tiny_searches_left = 8
+
+
+def choose(engine: str, A: Any, size: int) -> str:
+    """Resolve "auto" for a search of `A`, which has `size` vertices and edges in all."""
+    global _tiny_searches_left
+    if engine == "auto":
+        if type(A).__module__.startswith("graphblas."):
+            return "graphblas"
+        if size < TINY and _tiny_searches_left > 0:
+            _tiny_searches_left -= 1
+            return "graphblas"
+    if engine != "graphblas":
+        _tiny_searches_left = 0
+        return "fused"
+    return engine
+
+
+def running(engine: str, threads: int) -> contextlib.AbstractContextManager[None]:
+    """The context that an engine's calls belong in."""
+    return runtime.threads(threads) if engine == "graphblas" else contextlib.nullcontext()
+
+
+def traversal(
+    engine: str, block: Block, sources: np.ndarray, target: int | None, semiring: str, threads: int
+) -> Any:
+    """A search of a whole graph, at level 0."""
+    if engine == "fused":
+        return FusedTraversal(block, sources, target, semiring, threads)
+    from .graphblas import GraphBLASTraversal
+
+    return GraphBLASTraversal(block, sources, target, semiring)
+
+
+def prepare(block: Block, semiring: str, engine: str, threads: int) -> None:
+    """Build the layouts that an engine needs to push and to pull."""
+    if choose(engine, block, TINY) == "fused":
+        block.by_tail, leads_of(block, semiring, threads)  # noqa: B018
+    else:
+        from . import graphblas
+
+        with runtime.threads(threads):
+            graphblas.prepare(block)

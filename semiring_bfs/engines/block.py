@@ -1,0 +1,111 @@
+"""A rectangle of the adjacency matrix, in the orientations and layouts that the engines need."""
+
+from collections.abc import Callable, Hashable
+from typing import Any, TypeVar
+
+from ..sparse import build
+from ..sparse.inspect import survey
+from ..sparse.rows import Rows
+
+T = TypeVar("T")
+
+WORTH_A_SURVEY = 1 << 18
+
+
+class Block:
+    """The edges from some tails to some heads, both numbered from 0, in sorted rows.
+
+    Tail t is vertex `offset + t` of the whole graph, and that is the parent which a product
+    writes. On one machine the block is the whole matrix. Give either orientation or both (the
+    same object twice if the block is symmetric); the other is built when first needed.
+    """
+
+    #: Whether the block serves many searches, and so repays any layout that speeds them up.
+    prepared = True
+    #: Whether the rows are known to be ascending and free of duplicates.
+    ascending = True
+
+    def __init__(self, by_tail: Rows | None, by_head: Rows | None = None, offset: int = 0) -> None:
+        given = {"by_tail": by_tail, "by_head": by_head}
+        self._layouts: dict[Hashable, Any] = {k: v for k, v in given.items() if v is not None}
+        self.offset = offset
+        rows = next(iter(self._layouts.values()))
+        self.nnz: int = rows.nnz
+        self.tails: int = rows.ncols if by_tail is None else rows.nrows
+        self.heads: int = rows.nrows if by_tail is None else rows.ncols
+
+    @property
+    def by_tail(self) -> Rows:
+        """Row t lists the heads of the edges out of t: what a push reads."""
+        return self.layout("by_tail", lambda: build.transpose(self.by_head))
+
+    @property
+    def by_head(self) -> Rows:
+        """Row h lists the tails of the edges into h: what a pull reads."""
+        return self.layout("by_head", lambda: build.transpose(self.by_tail))
+
+    @property
+    def symmetric(self) -> bool:
+        """Whether one pattern is known to serve as both orientations."""
+        return self._layouts.get("by_tail") is self._layouts.get("by_head")
+
+    @property
+    def nbytes(self) -> int:
+        """The size of everything built so far."""
+        distinct = {id(layout): layout for layout in self._layouts.copy().values()}.values()
+        return sum(getattr(layout, "ss", layout).nbytes for layout in distinct)
+
+    def layout(self, key: Hashable, make: Callable[[], T]) -> T:
+        """Build a layout once. Threads that race may each build it, and all get the same one."""
+        if key not in self._layouts:
+            self._layouts.setdefault(key, make())
+        return self._layouts[key]
+
+    def transposed(self) -> "Block":
+        """The square block with every edge reversed, sharing our arrays."""
+        if self.symmetric:
+            return self
+        return Block(self._layouts.get("by_head"), self._layouts.get("by_tail"))
+
+    def offers_pull(self) -> bool:
+        """Whether a pull is worth what must be built for it."""
+        return True
+
+    def survey(self) -> None:
+        """Settle `ascending` and `symmetric`, if they are still open."""
+
+
+class OneOffBlock(Block):
+    """A square block that serves a single search, perhaps on the caller's own, unsorted arrays.
+
+    One search cannot repay a transpose. It can repay one pass that finds out whether the matrix
+    is its own transpose, so that pass is made when the search first wants to pull.
+    """
+
+    prepared = False
+
+    def __init__(
+        self, by_tail: Rows, by_head: Rows | None, *, ascending: bool, threads: int
+    ) -> None:
+        super().__init__(by_tail, by_head)
+        self.ascending, self._threads = ascending, threads
+        self._surveyed = self._both_given = by_head is not None
+
+    @property
+    def by_head(self) -> Rows:
+        self.survey()
+        return super().by_head
+
+    def offers_pull(self) -> bool:
+        # On a small matrix, or on short rows, the pass costs more than pulling saves.
+        if self._both_given or self.nnz < max(WORTH_A_SURVEY, 6 * self.tails):
+            return self._both_given
+        self.survey()
+        return self.symmetric
+
+    def survey(self) -> None:
+        if not self._surveyed:
+            self._surveyed = True
+            self.ascending, symmetric = survey(self.by_tail, self._threads)
+            if symmetric:
+                self._layouts["by_head"] = self.by_tail

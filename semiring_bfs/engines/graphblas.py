@@ -1,0 +1,152 @@
+"""A level of BFS as python-graphblas calls.
+
+    next⟨¬visited⟩ = Aᵀ ⊕.⊗ frontier
+    parents⟨next⟩  = next
+
+`secondi` is select2nd on a frontier whose values are its own indices, so the values need not be
+stored. Call everything here inside `runtime.graphblas.threads`.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from ..runtime import graphblas, memory
+from ..sparse import build
+from ..sparse.rows import Rows, signed_type
+from .block import Block
+from .traversal import Run
+
+gb = graphblas.start()
+
+
+def select2nd(semiring: str) -> Any:
+    """select2nd/min or select2nd/any. Both stop at the first hit when they pull."""
+    return gb.semiring.ss.min_secondi if semiring == "min" else gb.semiring.ss.any_secondi
+
+
+def push(A: Any, frontier: Any, visited: Any, semiring: Any) -> Any:
+    """Top-down (Algorithm 1): a sparse frontier scatters its rows of A into an accumulator."""
+    frontier.ss.config["sparsity_control"] = "sparse"
+    # next⟨¬visited⟩ = frontierᵀ ⊕.⊗ A
+    return frontier.vxm(A, semiring).new(mask=~visited.S, name="next")
+
+
+def pull(AT: Any, frontier: Any, visited: Any, semiring: Any) -> Any:
+    """Bottom-up (Algorithm 2): a dot product per unvisited row of Aᵀ, with a bitmap frontier."""
+    frontier.ss.config["sparsity_control"] = "bitmap"
+    # next⟨¬visited⟩ = Aᵀ ⊕.⊗ frontier
+    return AT.mxv(frontier, semiring).new(mask=~visited.S, name="next")
+
+
+def to_matrix(rows: Rows, name: str, values: np.ndarray | None = None) -> Any:
+    """A copy of sorted rows as a Matrix; DCSC becomes hypersparse. Without values, all are True."""
+    memory.require(8 * (rows.nnz + len(rows.indptr)), f"a GraphBLAS matrix of {rows.nnz:,} entries")
+    if not rows.nnz:
+        return gb.Matrix(
+            bool if values is None else values.dtype, rows.nrows, rows.ncols, name=name
+        )
+    parts = {
+        "nrows": rows.nrows,
+        "ncols": rows.ncols,
+        "indptr": rows.indptr.astype(np.uint64),
+        "col_indices": rows.indices.astype(np.uint64),
+        "values": np.ones(1, bool) if values is None else values.copy(),
+        "is_iso": values is None,
+        "sorted_cols": True,
+        "take_ownership": True,
+        "name": name,
+    }
+    if rows.is_dcsc:
+        matrix = gb.Matrix.ss.import_hypercsr(rows=rows.ids.astype(np.uint64), **parts)
+    else:
+        matrix = gb.Matrix.ss.import_csr(**parts)
+    matrix.ss.config["sparsity_control"] = "hypersparse" if rows.is_dcsc else "sparse"
+    matrix.wait()  # Only a finished matrix may be read by several threads.
+    return matrix
+
+
+def matrix(block: Block, *, transposed: bool = False) -> Any:
+    """The block as the Matrix A, or as Aᵀ. A symmetric block keeps one copy for both."""
+    block.survey()
+    rows = block.by_head if transposed else block.by_tail
+    name = "AT" if transposed and not block.symmetric else "A"
+
+    def make() -> Any:
+        return to_matrix(rows if block.ascending else build.canonical(rows), name)
+
+    return block.layout(("graphblas", name), make)
+
+
+def degrees(block: Block) -> Any:
+    """The out-degree of every tail, as a full Vector."""
+
+    def make() -> Any:
+        counts = block.by_tail.degrees().astype(np.int64)
+        return gb.Vector.ss.import_full(counts, take_ownership=True, name="degrees")
+
+    return block.layout(("graphblas", "degrees"), make)
+
+
+def prepare(block: Block) -> None:
+    """Build now what a search would build."""
+    matrix(block), matrix(block, transposed=True), degrees(block)
+
+
+def bitmap_vector(size: int, dtype: Any, name: str) -> Any:
+    """An empty Vector in which assigning or testing an entry takes constant time."""
+    vector = gb.Vector(dtype, size, name=name)
+    vector.ss.config["sparsity_control"] = "bitmap"
+    return vector
+
+
+def to_numpy(vector: Any, dtype: Any) -> np.ndarray:
+    """The Vector as an array, with −1 for a missing entry."""
+    return vector.to_dense(fill_value=-1, dtype=dtype)
+
+
+class GraphBLASTraversal:
+    """A search of a whole graph. The structure of `parents` is the visited set."""
+
+    def __init__(
+        self, block: Block, sources: np.ndarray, target: int | None, semiring: str
+    ) -> None:
+        self.block, self.target, self.semiring = block, target, select2nd(semiring)
+        self.level, self.integer = -1, signed_type(block.heads)
+        self.parents = bitmap_vector(block.heads, np.int64, "parents")
+        self.levels = bitmap_vector(block.heads, self.integer, "levels")
+        self._advance(gb.Vector.from_coo(sources, sources, size=block.heads, name="sources"))
+
+    def frontier_edges(self) -> int:
+        if self._edges is None:
+            # mf = degrees · pattern of frontier
+            self._edges = degrees(self.block).inner(self.frontier, gb.semiring.plus_first).get(0)
+        return self._edges
+
+    def at_target(self) -> bool:
+        return self.target is not None and self.target in self.parents
+
+    def offers_pull(self) -> bool:
+        return self.block.offers_pull()
+
+    def push(self, most_levels: int, most_edges: int) -> Run:
+        run = Run([self.size], [self.frontier_edges()])
+        self._advance(push(matrix(self.block), self.frontier, self.parents, self.semiring))
+        return run
+
+    def pull(self) -> Run:
+        run, AT = Run([self.size], [None]), matrix(self.block, transposed=True)
+        self._advance(pull(AT, self.frontier, self.parents, self.semiring))
+        return run
+
+    def arrays(self) -> tuple[np.ndarray, np.ndarray]:
+        """The parents and the levels."""
+        return to_numpy(self.parents, self.integer), to_numpy(self.levels, self.integer)
+
+    def _advance(self, found: Any) -> None:
+        self.level += 1
+        self.parents(found.S) << found  # parents⟨next⟩ = next
+        self.levels(found.S) << self.level  # levels⟨next⟩ = level
+        found.name = "frontier"
+        self.frontier, self.size = found, found.nvals
+        self._edges: int | None = None

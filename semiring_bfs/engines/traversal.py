@@ -1,0 +1,32 @@
+"""What the level loop asks of a search in progress, on one machine or on a grid."""
+
+from typing import NamedTuple, Protocol
+
+
+class Run(NamedTuple):
+    """What one call did: per product, the frontier's size and the edges examined (if known)."""
+
+    frontiers: list[int]
+    edges: list[int] | list[None]
+
+
+class Traversal(Protocol):
+    """The frontier, the visited set and the tree so far."""
+
+    #: The number of vertices in the frontier: the paper's nf.
+    size: int
+
+    def frontier_edges(self) -> int:
+        """The number of edges out of the frontier: the paper's mf."""
+
+    def at_target(self) -> bool:
+        """Whether there is a target and it has been reached."""
+
+    def offers_pull(self) -> bool:
+        """Whether the switch rule may choose to pull."""
+
+    def push(self, most_levels: int, most_edges: int) -> Run:
+        """Advance top-down: one level, then perhaps more while mf stays within `most_edges`."""
+
+    def pull(self) -> Run:
+        """Advance one level bottom-up."""

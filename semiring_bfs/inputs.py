@@ -1,0 +1,132 @@
+"""Find the edges in whatever the caller passed as a graph. The input is never changed."""
+
+import sys
+from itertools import chain
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .labels import Names, ObjectLabels
+from .sparse import build
+from .sparse.inspect import check_ids, checked_csr
+from .sparse.rows import Rows
+
+
+class Pattern(NamedTuple):
+    """An input's edges, checked. Borrowed rows may be unsorted and hold duplicates."""
+
+    rows: Rows
+    names: Names
+    borrowed: bool = False  # The rows are the caller's own arrays.
+    reversed: bool = False  # Row v lists the edges into v, as in CSC.
+    undirected: bool = False  # The input's type promises symmetry.
+
+    @property
+    def ascending(self) -> bool:
+        return not self.borrowed
+
+
+def is_instance(value: Any, module: str, name: str) -> bool:
+    """isinstance(value, module.name), without importing a module that the caller never did."""
+    return module in sys.modules and isinstance(value, getattr(sys.modules[module], name, ()))
+
+
+def is_graphblas(value: Any) -> bool:
+    module = "graphblas.core.matrix"
+    return is_instance(value, module, "Matrix") or is_instance(value, module, "TransposedMatrix")
+
+
+def is_distributed(value: Any) -> bool:
+    return is_instance(value, "semiring_bfs.distributed.matrix", "DistMatrix")
+
+
+def is_scipy(value: Any) -> bool:
+    return any(is_instance(value, "scipy.sparse", name) for name in ("sparray", "spmatrix"))
+
+
+def pattern_of(A: Any, threads: int) -> Pattern:
+    """The edges of a SciPy, NumPy, python-graphblas or NetworkX object."""
+    if is_scipy(A):
+        return _from_scipy(A, _square(A.shape), threads)
+    if isinstance(A, np.ndarray):
+        return _from_dense(A, _square(A.shape))
+    if is_graphblas(A):
+        return _from_graphblas(A, _square(A.shape), threads)
+    if is_instance(A, "networkx", "Graph"):
+        return _from_networkx(A)
+    raise TypeError(
+        "A must be a SciPy sparse array or matrix, a 2-D NumPy array, a graphblas.Matrix, "
+        f"a NetworkX graph or a Graph, not {type(A).__name__}"
+    )
+
+
+def _square(shape: tuple[int, ...]) -> int:
+    if len(shape) != 2 or shape[0] != shape[1]:
+        raise ValueError(f"A must be a square matrix, but its shape is {tuple(shape)}")
+    return int(shape[0])
+
+
+def _from_scipy(A: Any, n: int, threads: int) -> Pattern:
+    if A.format in ("csr", "csc"):
+        rows = checked_csr(np.asarray(A.indptr), np.asarray(A.indices), n, threads)
+        return Pattern(rows, Names(n), borrowed=True, reversed=A.format == "csc")
+    tails, heads, _ = scipy_entries(A)
+    return _from_edges(tails, heads, Names(n), threads)
+
+
+def scipy_entries(A: Any) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The rows, columns and values of a square SciPy matrix's edges."""
+    if A.format == "bsr":
+        A = A.copy()
+        A.check_format(full_check=True)
+    coo = A.tocoo(copy=False)
+    tails, heads, values = np.asarray(coo.row), np.asarray(coo.col), coo.data
+    if tails.shape != heads.shape:
+        raise ValueError(f"the matrix has {tails.size} row indices but {heads.size} column indices")
+    check_ids(tails, A.shape[0], "the matrix's row indices")
+    check_ids(heads, A.shape[0], "the matrix's column indices")
+    if A.format in ("bsr", "dia"):  # Their zeros are padding.
+        stored = values != 0
+        return tails[stored], heads[stored], values[stored]
+    return tails, heads, values
+
+
+def dense_edges(A: np.ndarray) -> tuple[np.ndarray, ...]:
+    """The rows and columns of a dense array's finite, non-zero, unmasked entries."""
+    if A.dtype.kind not in "biufc":
+        raise TypeError(f"a dense A must hold numbers or booleans, not {A.dtype}")
+    values = np.asarray(np.ma.filled(A, 0))
+    return np.nonzero(np.isfinite(values) & (values != 0))
+
+
+def _from_dense(A: np.ndarray, n: int) -> Pattern:
+    tails, heads = dense_edges(A)
+    return _from_edges(tails, heads, Names(n))
+
+
+def _from_graphblas(A: Any, n: int, threads: int) -> Pattern:
+    from .runtime import graphblas, memory
+
+    transposed = type(A).__name__ == "TransposedMatrix"
+    matrix = A.T if transposed else A
+    memory.require(24 * (n + matrix.nvals), f"a graph of {n:,} vertices")
+    with graphblas.threads(threads):
+        parts = matrix.ss.export("csr", sort=True)
+    rows = Rows.csr(parts["indptr"].view(np.int64), parts["col_indices"].view(np.int64), n)
+    return Pattern(rows, Names(n), reversed=transposed)
+
+
+def _from_networkx(G: Any) -> Pattern:
+    positions = {node: position for position, node in enumerate(G)}
+    neighbours = dict(G.adjacency())
+    rows = [neighbours[node] for node in positions]
+    heads = np.fromiter(map(positions.__getitem__, chain.from_iterable(rows)), np.int64)
+    tails = np.repeat(np.arange(len(rows)), np.fromiter(map(len, rows), np.int64))
+    pattern = _from_edges(tails, heads, ObjectLabels(positions, positions))
+    return pattern._replace(undirected=not G.is_directed())
+
+
+def _from_edges(
+    tails: np.ndarray, heads: np.ndarray, names: Names, threads: int | None = None
+) -> Pattern:
+    return Pattern(build.from_edges(tails, heads, (names.n, names.n), threads=threads), names)

@@ -1,0 +1,1 @@
+"""What the kernels stand on: compilation, machine instructions, threads and memory."""

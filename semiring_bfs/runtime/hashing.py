@@ -1,0 +1,16 @@
+"""A 64-bit mixing function: the generator's random numbers and the symmetry fingerprint."""
+
+from typing import Any
+
+import numpy as np
+
+from .jit import helper
+
+
+@helper
+def mix(value: Any) -> Any:
+    """The SplitMix64 finaliser: a bijection in which every input bit affects every output bit."""
+    z = np.uint64(value)
+    z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return z ^ (z >> np.uint64(31))

@@ -1,0 +1,99 @@
+"""Machine instructions that Numba does not offer, written as portable LLVM."""
+
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+I1, I8, I32, I64 = (ir.IntType(bits) for bits in (1, 8, 32, 64))
+
+
+def call(builder: Any, name: str, returns: Any, *arguments: Any) -> Any:
+    """Emit a call to one of LLVM's own intrinsics."""
+    signature = ir.FunctionType(returns, [argument.type for argument in arguments])
+    return builder.call(cgutils.get_or_insert_function(builder.module, signature, name), arguments)
+
+
+@intrinsic
+def raw(_: Any, array: Any) -> Any:
+    """A pointer to a contiguous array that the kernel's caller keeps alive.
+
+    Indexing it costs no test for negative indices, and passing it costs no reference count.
+    """
+
+    def emit(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+        return context.make_array(array)(context, builder, arguments[0]).data
+
+    return types.CPointer(array.dtype)(array), emit
+
+
+@intrinsic(prefer_literal=True)
+def scratch(_: Any, size: Any) -> Any:
+    """A pointer to `size` (a constant) 64-bit integers on the stack."""
+
+    def emit(context: Any, builder: Any, *_: Any) -> Any:
+        return cgutils.alloca_once(builder, I64, size=size.literal_value)
+
+    return types.CPointer(types.int64)(size), emit
+
+
+@intrinsic
+def prefetch(_: Any, pointer: Any, index: Any) -> Any:
+    """Start loading pointer[index] into the cache. Any index is safe."""
+
+    def emit(context: Any, builder: Any, _: Any, arguments: Any) -> None:
+        address = builder.bitcast(builder.gep(arguments[0], arguments[1:]), I8.as_pointer())
+        call(builder, "llvm.prefetch.p0", ir.VoidType(), address, I32(0), I32(3), I32(1))
+
+    return types.void(pointer, types.int64), emit
+
+
+@intrinsic
+def lowest_bit(_: Any, word: Any) -> Any:
+    """The position of the lowest set bit of a non-zero word."""
+
+    def emit(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+        return builder.cttz(arguments[0], I1(1))
+
+    return types.int64(types.int64), emit
+
+
+@intrinsic
+def count_bits(_: Any, word: Any) -> Any:
+    """The number of set bits in a word."""
+
+    def emit(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+        return builder.ctpop(arguments[0])
+
+    return types.int64(types.int64), emit
+
+
+@intrinsic
+def take_ticket(_: Any, counter: Any) -> Any:
+    """Atomically return counter[0] and add one to it: how threads share out chunks of work."""
+
+    def emit(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+        return builder.atomic_rmw("add", arguments[0], I64(1), "monotonic")
+
+    return types.int64(counter), emit
+
+
+@intrinsic
+def set_where(_: Any, pointer: Any, first: Any, word: Any, value: Any) -> Any:
+    """Set pointer[first + k] = value for each set bit k, in vector instructions.
+
+    All 64 places are read and written, so they must exist and belong to this thread.
+    """
+
+    def emit(context: Any, builder: Any, _: Any, arguments: Any) -> None:
+        item = context.get_value_type(pointer.dtype)
+        lanes = ir.VectorType(item, 64)
+        address = builder.bitcast(builder.gep(arguments[0], arguments[1:2]), lanes.as_pointer())
+        single = builder.insert_element(lanes(ir.Undefined), arguments[3], I32(0))
+        repeated = builder.shuffle_vector(single, single, ir.VectorType(I32, 64)(None))
+        chosen = builder.bitcast(arguments[2], ir.VectorType(I1, 64))
+        builder.store(builder.select(chosen, repeated, builder.load(address, align=1)), address, 1)
+
+    return types.void(pointer, types.int64, types.int64, pointer.dtype), emit

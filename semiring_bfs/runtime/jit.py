@@ -1,0 +1,65 @@
+"""Compile kernels with Numba on first use, and keep them on disk where that is possible."""
+
+import contextlib
+import hashlib
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numba
+from numba.core import caching
+
+_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def kernel(function: Callable[..., Any]) -> Any:
+    """Compile a function that Python calls. It runs without the GIL and checks nothing."""
+    dispatcher = numba.njit(**_OPTIONS)(function)
+    with contextlib.suppress(RuntimeError, OSError):  # No writable folder: compile in memory.
+        dispatcher._cache = _Cache(function)
+    return dispatcher
+
+
+def helper(function: Callable[..., Any]) -> Any:
+    """Compile a function that only kernels call, and inline it into them."""
+    return numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function)
+
+
+class _Cache(caching.FunctionCache):
+    """Numba's disk cache, with one index file per signature and processor.
+
+    Numba numbers the entries of a shared index, so two ranks that compile different signatures
+    at once can claim the same number and later load each other's code. It also misses changes to
+    helpers in other files, so here the stamp covers every file that holds compiled code.
+    """
+
+    def _select(self, signature: Any, codegen: Any) -> None:
+        key = hashlib.sha256(repr((signature, codegen.magic_tuple())).encode()).hexdigest()[:16]
+        self._cache_file = caching.IndexDataCacheFile(
+            self._cache_path, f"{self._impl.filename_base}.{key}", _source_stamp()
+        )
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        self._select(signature, context.codegen())
+        try:
+            return super().load_overload(signature, context)
+        except Exception:  # A damaged or unreadable entry is a miss.
+            return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        self._select(compiled.signature.args, compiled.codegen)
+        with contextlib.suppress(OSError):  # A full disk costs only the next start-up.
+            self._cache_file.flush()
+            super().save_overload(signature, compiled)
+
+
+@cache
+def _source_stamp() -> str:
+    sources = (path.read_bytes() for path in sorted(Path(__file__).parents[1].rglob("*.py")))
+    compiled = (
+        text
+        for text in sources
+        if b"@helper" in text or b"@kernel" in text or b"@intrinsic" in text
+    )
+    return hashlib.sha256(b"".join(compiled)).hexdigest()

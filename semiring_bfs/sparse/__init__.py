@@ -1,0 +1,1 @@
+"""Sparsity patterns: how they are stored, built and inspected."""

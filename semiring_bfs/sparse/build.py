@@ -1,0 +1,241 @@
+"""Turn edge tuples into sorted, duplicate-free rows.
+
+Scattering edges straight into their rows misses the cache at every edge. So the edges are first
+dealt into buckets of consecutive rows, and each bucket is then radix-sorted inside the cache.
+"""
+
+import numpy as np
+
+from ..runtime import memory
+from ..runtime.intrinsics import prefetch, raw, take_ticket
+from ..runtime.jit import helper, kernel
+from ..runtime.threads import default_threads, in_parallel, over_ranges, worthwhile
+from .rows import Rows, frozen, index_type, offset_type
+
+# Below this many edges NumPy finishes before Numba could load a compiled kernel.
+SMALL = 1 << 16
+# Dealing needs 2 spare bytes per entry, so larger graphs are dealt in several passes.
+ENTRIES_PER_PASS = 1 << 29
+# With 2**11 buckets, the cache lines that dealing writes to fit in a 1 MiB cache.
+BUCKET_BITS = 11
+DIGIT_BITS = 11
+
+
+def from_edges(
+    rows: np.ndarray,
+    columns: np.ndarray,
+    shape: tuple[int, int],
+    *,
+    mirror: bool = False,
+    loops: bool = True,
+    threads: int | None = None,
+) -> Rows:
+    """The CSR pattern with an entry at each (rows[k], columns[k]), which must lie in `shape`.
+
+    `mirror` adds the entry (columns[k], rows[k]) too; `loops=False` leaves out the diagonal.
+    """
+    index, entries = index_type(max(shape)), len(rows) * (1 + mirror)
+    memory.require(
+        entries * np.dtype(index).itemsize + 2 * min(entries, ENTRIES_PER_PASS) + 12 * shape[0],
+        f"a graph of {shape[0]:,} vertices and {entries:,} edges",
+    )
+    rows, columns = (frozen(_as_type(ids, index)) for ids in (rows, columns))
+    indptr = np.zeros(shape[0] + 1, offset_type(entries))
+    if len(rows) < SMALL and shape[0] * shape[1] < 2**63:
+        indices = _sort_with_numpy(rows, columns, shape[1], mirror, loops, indptr[1:])
+    else:
+        threads = worthwhile(threads or default_threads(), entries)
+        indices = _sort_in_buckets(rows, columns, shape[1], mirror, loops, indptr[1:], threads)
+    return Rows.csr(np.cumsum(indptr, out=indptr), indices, shape[1])
+
+
+def transpose(rows: Rows, threads: int | None = None) -> Rows:
+    """The transposed pattern, as sorted CSR."""
+    return from_edges(rows.indices, rows.entry_rows(), (rows.ncols, rows.nrows), threads=threads)
+
+
+def canonical(rows: Rows, *, mirror: bool = False) -> Rows:
+    """The pattern with sorted rows and no duplicates; with `mirror`, joined with its transpose."""
+    return from_edges(rows.entry_rows(), rows.indices, (rows.nrows, rows.ncols), mirror=mirror)
+
+
+def compact(rows: Rows, *, copy: bool) -> Rows:
+    """A CSR pattern in the narrowest types that hold it."""
+    index = index_type(max(rows.nrows, rows.ncols))
+    indices = rows.indices
+    if copy or indices.dtype != index:
+        size = rows.nnz * np.dtype(index).itemsize + 8 * rows.nrows
+        memory.require(size, f"a graph of {rows.nrows:,} vertices and {rows.nnz:,} edges")
+        indices = np.empty(rows.nnz, index)
+        over_ranges(
+            lambda a, b: np.copyto(indices[a:b], rows.indices[a:b], "unsafe"),
+            rows.nnz,
+            worthwhile(default_threads(), rows.nnz // 16),
+        )
+    return Rows.csr(rows.indptr.astype(offset_type(rows.nnz), copy=copy), indices, rows.ncols)
+
+
+def _as_type(ids: np.ndarray, index: type[np.integer]) -> np.ndarray:
+    same_bits = ids.dtype == np.int32 and index is np.uint32
+    return ids if same_bits else ids.astype(index, copy=False)
+
+
+def _sort_with_numpy(
+    rows: np.ndarray,
+    columns: np.ndarray,
+    ncols: int,
+    mirror: bool,
+    loops: bool,
+    degrees: np.ndarray,
+) -> np.ndarray:
+    if mirror:
+        rows, columns = np.concatenate([rows, columns]), np.concatenate([columns, rows])
+    keys = np.sort((rows.astype(np.int64) * ncols + columns)[(rows != columns) | loops])
+    sorted_rows, indices = np.divmod(keys[np.diff(keys, prepend=-1) > 0], ncols)
+    degrees[:] = np.bincount(sorted_rows, minlength=len(degrees))
+    return indices.astype(columns.dtype)
+
+
+def _sort_in_buckets(
+    rows: np.ndarray,
+    columns: np.ndarray,
+    ncols: int,
+    mirror: bool,
+    loops: bool,
+    degrees: np.ndarray,
+    threads: int,
+) -> np.ndarray:
+    shift = min(max(len(degrees).bit_length() - 1 - BUCKET_BITS, 0), 15)
+    buckets = (len(degrees) >> shift) + 1
+    shares = list(zip(np.array_split(rows, threads), np.array_split(columns, threads), strict=True))
+    counts = np.zeros((threads, buckets), np.int64)
+    in_parallel(lambda t: _count(*shares[t], mirror, shift, counts[t]), threads)
+    # Within a bucket, each thread deals into a stretch of its own.
+    cursors = (np.cumsum(counts.T).reshape(buckets, threads) - counts.T).T.copy()
+    starts = np.append(cursors[0], counts.sum())
+    indices = np.empty(starts[-1], columns.dtype)
+    kept = np.zeros(buckets, np.int64)
+
+    def deal_and_sort(first: int, last: int) -> None:
+        low_rows = np.empty(starts[last] - starts[first], np.uint16)
+        dealing = (mirror, shift, first, last, starts[first], indices, low_rows)
+        in_parallel(lambda t: _deal(*shares[t], cursors[t], *dealing), threads)
+        ticket, widest = np.zeros(1, np.int64), np.diff(starts[first : last + 1]).max()
+        sorting = (ticket, first, last, starts, shift, (ncols - 1).bit_length(), loops, low_rows)
+
+        def sort(_: int) -> None:
+            work = np.empty((2, widest), np.int64), np.empty(1 << DIGIT_BITS, np.int64)
+            _sort_buckets(*sorting, *work, indices, degrees, kept)
+
+        in_parallel(sort, threads)
+
+    passes = np.unique(np.searchsorted(starts, np.arange(0, starts[-1], ENTRIES_PER_PASS)))
+    for first, last in zip(passes, [*passes[1:], buckets], strict=False):
+        if first < last:
+            deal_and_sort(int(first), int(last))
+    end = 0
+    for start, size in zip(starts.tolist(), kept.tolist(), strict=False):
+        indices[end : end + size] = indices[start : start + size]  # Close the duplicates' gaps.
+        end += size
+    indices.resize(end, refcheck=False)
+    return indices
+
+
+@kernel
+def _count(
+    rows: np.ndarray, columns: np.ndarray, mirror: bool, shift: int, counts: np.ndarray
+) -> None:
+    count = raw(counts)
+    for k in range(len(rows)):
+        count[rows[k] >> shift] += 1
+        if mirror:
+            count[columns[k] >> shift] += 1
+
+
+@kernel
+def _deal(
+    rows: np.ndarray,
+    columns: np.ndarray,
+    cursors: np.ndarray,
+    mirror: bool,
+    shift: int,
+    first: int,
+    last: int,
+    base: int,
+    indices: np.ndarray,
+    low_rows: np.ndarray,
+) -> None:
+    """Append each edge of buckets first … last − 1 to its bucket: its column, its row's low bits."""
+    cursor, index, low_row = raw(cursors), raw(indices), raw(low_rows)
+    for k in range(len(rows)):
+        row, column = rows[k], columns[k]
+        for _ in range(1 + mirror):
+            bucket = row >> shift
+            if first <= bucket < last:
+                at = cursor[bucket]
+                cursor[bucket] = at + 1
+                index[at], low_row[at - base] = column, row - (bucket << shift)
+                prefetch(index, at + 16)
+                prefetch(low_row, at - base + 32)
+            row, column = column, row
+
+
+@kernel
+def _sort_buckets(
+    ticket: np.ndarray,
+    first: int,
+    last: int,
+    starts: np.ndarray,
+    shift: int,
+    column_bits: int,
+    loops: bool,
+    low_rows: np.ndarray,
+    work: np.ndarray,
+    counts: np.ndarray,
+    indices: np.ndarray,
+    degrees: np.ndarray,
+    kept: np.ndarray,
+) -> None:
+    """Sort each bucket by (row, column), drop its duplicates, and count what is left."""
+    index, low_row, degree = raw(indices), raw(low_rows), raw(degrees)
+    while True:
+        bucket = first + take_ticket(raw(ticket))
+        if bucket >= last:
+            return
+        start, size = starts[bucket], starts[bucket + 1] - starts[bucket]
+        keys, spare = raw(work[0]), raw(work[1])
+        for k in range(size):
+            row = np.int64(low_row[start - starts[first] + k])
+            keys[k] = row << column_bits | index[start + k]
+        for low in range(0, column_bits + shift, DIGIT_BITS):
+            _sort_by_digit(keys, spare, size, low, raw(counts))
+            keys, spare = spare, keys
+        end, previous = start, -1
+        for k in range(size):
+            key = keys[k]
+            row, column = (bucket << shift) + (key >> column_bits), key & ((1 << column_bits) - 1)
+            keep = (key != previous) & (loops | (row != column))
+            index[end] = column
+            degree[row] += keep
+            end += keep
+            previous = key
+        kept[bucket] = end - start
+
+
+@helper
+def _sort_by_digit(
+    keys: np.ndarray, into: np.ndarray, size: int, low: int, count: np.ndarray
+) -> None:
+    """One stable counting-sort pass on the digit that starts at bit `low`."""
+    mask = (1 << DIGIT_BITS) - 1
+    for digit in range(mask + 1):
+        count[digit] = 0
+    for k in range(size):
+        count[keys[k] >> low & mask] += 1
+    total = 0
+    for digit in range(mask + 1):
+        count[digit], total = total, total + count[digit]
+    for k in range(size):
+        key = keys[k]
+        at = count[key >> low & mask]
+        into[at], count[key >> low & mask] = key, at + 1

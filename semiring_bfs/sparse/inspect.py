@@ -1,0 +1,91 @@
+"""Streaming passes that find out whether a CSR pattern is valid, sorted and symmetric."""
+
+import secrets
+from itertools import pairwise
+
+import numpy as np
+
+from ..runtime.hashing import mix
+from ..runtime.intrinsics import raw
+from ..runtime.jit import kernel
+from ..runtime.threads import in_parallel, over_ranges, worthwhile
+from . import build
+from .rows import Rows
+
+
+def check_ids(ids: np.ndarray, n: int, what: str, threads: int = 1) -> None:
+    """Raise unless `ids` is a flat array of integers from 0 to n − 1."""
+    if ids.ndim != 1 or (ids.dtype.kind not in "iu" and len(ids)):
+        raise ValueError(f"{what} must be a flat array of integers, not {ids.ndim}-D {ids.dtype}")
+    if not len(ids):
+        return
+    # Seen as unsigned, a negative id is huge, so one maximum finds both faults.
+    unsigned = ids.view(ids.dtype.str.replace("i", "u"))
+    limit = min(n, np.iinfo(ids.dtype).max + 1)
+    parts = worthwhile(threads, len(ids) // 16)
+    if max(over_ranges(lambda a, b: int(unsigned[a:b].max()), len(ids), parts)) >= limit:
+        bad = ids[np.argmax(unsigned >= limit)]
+        raise ValueError(f"{what} hold {bad}, but the vertices are 0 to {n - 1}")
+
+
+def checked_csr(indptr: np.ndarray, indices: np.ndarray, n: int, threads: int) -> Rows:
+    """The caller's CSR arrays as Rows, without a copy, once it is safe to run kernels on them."""
+    if indptr.shape != (n + 1,) or indptr.dtype.kind not in "iu":
+        raise ValueError(f"indptr must hold {n + 1} integers, not {indptr.size} of {indptr.dtype}")
+    if indptr[0] != 0 or indptr[-1] > indices.size:
+        raise ValueError(
+            f"indptr must run from 0 to at most {indices.size}, not from {indptr[0]} to {indptr[-1]}"
+        )
+    if (drops := indptr[1:] < indptr[:-1]).any():
+        raise ValueError(f"indptr decreases at row {np.argmax(drops)}, and must never decrease")
+    indices = indices[: indptr[-1]]
+    check_ids(indices, n, "the matrix's indices", threads)
+    indptr, indices = (
+        array if array.dtype in (np.int32, np.int64) else array.astype(np.int64)
+        for array in (indptr, indices)
+    )
+    return Rows.csr(indptr, indices, n)
+
+
+def survey(rows: Rows, threads: int) -> tuple[bool, bool]:
+    """Whether a square pattern's rows are strictly ascending, and whether it is symmetric.
+
+    A large pattern is called symmetric if its fingerprint is zero. The key is drawn afresh each
+    time, so the chance that an unsymmetric one passes is about 2**-64, whatever the input.
+    """
+    if rows.nnz < build.SMALL and rows.nrows < 2**31:
+        tails, heads = rows.entry_rows().astype(np.int64), rows.indices.astype(np.int64)
+        forward, backward = tails * rows.ncols + heads, heads * rows.ncols + tails
+        ascending = bool((forward[1:] > forward[:-1]).all())
+        return ascending, np.array_equal(
+            forward if ascending else np.sort(forward), np.sort(backward)
+        )
+    threads = worthwhile(threads, rows.nnz)
+    key = np.uint64(secrets.randbits(64))
+    # Below 2**32 vertices, pairs map to distinct words; above, they collide only by chance.
+    stride = np.uint64(2**32 if rows.nrows <= 2**32 else secrets.randbits(64) | 1)
+    marks = (np.arange(threads) * rows.nnz // threads).astype(rows.indptr.dtype)
+    shares = list(pairwise([*rows.indptr.searchsorted(marks), rows.nrows]))
+    parts = in_parallel(
+        lambda t: _fingerprint(rows.indptr, rows.indices, *shares[t], key, stride), threads
+    )
+    return not any(drops for drops, _ in parts), sum(total for _, total in parts) % 2**64 == 0
+
+
+@kernel
+def _fingerprint(
+    indptr: np.ndarray, indices: np.ndarray, first: int, last: int, key: int, stride: int
+) -> tuple[int, int]:
+    """Count descents, and sum ±hash({u, v}) so that the entries (u, v) and (v, u) cancel."""
+    index, total, descents = raw(indices), 0, 0
+    for u in range(first, last):
+        start, end = np.int64(indptr[u]), np.int64(indptr[u + 1])
+        for e in range(start, end):
+            v = np.int64(index[e])
+            pair = np.int64(mix((np.uint64(min(u, v)) * stride + np.uint64(max(u, v))) ^ key))
+            total += pair if u < v else -pair if v < u else 0
+        if 0 < start < end:  # The step from one row to the next is no descent.
+            descents -= index[start - 1] >= index[start]
+    for e in range(max(np.int64(indptr[first]), 1), np.int64(indptr[last])):
+        descents += index[e - 1] >= index[e]
+    return descents, total

@@ -1,0 +1,108 @@
+"""A sparsity pattern stored by rows, as CSR or doubly compressed (the paper's DCSC)."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+# Ids and offsets below these limits are stored in 32 bits. Tests lower them to force 64 bits.
+NARROW_IDS = 2**31
+NARROW_OFFSETS = 2**32
+
+
+def index_type(size: int) -> type[np.integer]:
+    """The type that stores an index into `size` vertices."""
+    return np.uint32 if size < NARROW_IDS else np.int64
+
+
+def signed_type(size: int) -> type[np.integer]:
+    """The type of parents and levels, which use −1 for "unreached"."""
+    return np.int32 if size < NARROW_IDS else np.int64
+
+
+def offset_type(entries: int) -> type[np.integer]:
+    """The type of the row pointers of a pattern with this many entries."""
+    return np.uint32 if entries < NARROW_OFFSETS else np.int64
+
+
+def frozen(array: np.ndarray) -> np.ndarray:
+    """A contiguous, read-only view, so that a kernel compiles once for ours and the caller's."""
+    view = np.ascontiguousarray(array).view(np.uint32 if array.dtype == np.int32 else array.dtype)
+    view.flags.writeable = False
+    return view
+
+
+class Rows(NamedTuple):
+    """Stored row r holds the columns indices[indptr[r]:indptr[r + 1]].
+
+    In CSR every row is stored, and `ids` and `chunks` are empty. In DCSC only the non-empty rows
+    are, and `ids` lists them. To find one quickly, the rows are cut into about len(ids) chunks
+    of 2**shift; chunks[c] is the first stored row of chunk c.
+    """
+
+    indptr: np.ndarray
+    indices: np.ndarray
+    ids: np.ndarray
+    chunks: np.ndarray
+    shift: int
+    nrows: int
+    ncols: int
+
+    @classmethod
+    def csr(cls, indptr: np.ndarray, indices: np.ndarray, ncols: int) -> "Rows":
+        indptr, indices = frozen(indptr), frozen(indices)
+        return cls(indptr, indices, indices[:0], indices[:0], 0, len(indptr) - 1, int(ncols))
+
+    @property
+    def nnz(self) -> int:
+        return len(self.indices)
+
+    @property
+    def nbytes(self) -> int:
+        return self.indptr.nbytes + self.indices.nbytes + self.ids.nbytes + self.chunks.nbytes
+
+    @property
+    def is_dcsc(self) -> bool:
+        return len(self.chunks) > 0
+
+    def to_dcsc(self) -> "Rows":
+        """This CSR pattern without its empty rows: O(nnz) in size, whatever its shape."""
+        ids = np.flatnonzero(self.indptr[1:] != self.indptr[:-1])
+        shift = (self.nrows // max(len(ids), 1)).bit_length()
+        chunks = np.searchsorted(ids, np.arange((self.nrows >> shift) + 2) << shift)
+        return self._replace(
+            indptr=frozen(np.append(self.indptr[ids], self.indptr[-1])),
+            ids=frozen(ids.astype(self.indices.dtype)),
+            chunks=frozen(chunks.astype(self.indices.dtype)),
+            shift=shift,
+        )
+
+    def degrees(self) -> np.ndarray:
+        """The length of every row, stored or not."""
+        if not self.is_dcsc:
+            return np.diff(self.indptr)
+        degrees = np.zeros(self.nrows, self.indptr.dtype)
+        degrees[self.ids] = np.diff(self.indptr)
+        return degrees
+
+    def entry_rows(self, first: int = 0, last: int | None = None) -> np.ndarray:
+        """The row of each entry in the stored rows first … last − 1."""
+        last = len(self.indptr) - 1 if last is None else last
+        ids = self.ids[first:last] if self.is_dcsc else np.arange(first, last)
+        return np.repeat(ids.astype(self.indices.dtype), np.diff(self.indptr[first : last + 1]))
+
+    def batches(self, size: int = 1 << 22) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        """The entries as (rows, columns), in whole rows of about `size` entries at a time."""
+        marks = np.arange(0, self.nnz, size, dtype=self.indptr.dtype)
+        cuts = [*np.unique(np.searchsorted(self.indptr, marks)), len(self.indptr) - 1]
+        for first, last in zip(cuts, cuts[1:], strict=False):  # noqa: RUF007
+            yield self.entry_rows(first, last), self.indices[self.indptr[first] : self.indptr[last]]
+
+    def to_scipy(self, dtype: Any = bool) -> Any:
+        """This CSR pattern as a `csr_array` of ones, which shares our indices where it can."""
+        from scipy.sparse import csr_array
+
+        narrow = self.indices.dtype == np.uint32 and self.nnz < 2**31
+        indices = self.indices.view(np.int32) if narrow else self.indices.astype(np.int64)
+        arrays = np.ones(self.nnz, dtype), indices, self.indptr.astype(indices.dtype)
+        return csr_array(arrays, shape=(self.nrows, self.ncols))
