@@ -1,16 +1,8 @@
 """The switch between top-down and bottom-up (the paper's section 4.4)."""
 
 from . import arguments
+from .choices import BOTTOM_UP, DIRECTIONS, TOP_DOWN
 from .engines.traversal import Traversal
-
-TOP_DOWN, BOTTOM_UP = "top-down", "bottom-up"
-_NAMES = {
-    "auto": "auto",
-    TOP_DOWN: TOP_DOWN,
-    BOTTOM_UP: BOTTOM_UP,
-    "push": TOP_DOWN,
-    "pull": BOTTOM_UP,
-}
 
 # Chosen by timing both directions at every level of R-MAT, uniform and real graphs.
 ALPHA = {"min": 6, "any": 10}
@@ -21,7 +13,8 @@ GAMMA = 2
 
 def direction_name(direction: object) -> str:
     """The `direction` argument, checked, with its aliases resolved."""
-    return _NAMES[arguments.choice("direction", direction, _NAMES)]
+    name = arguments.choice("direction", direction, DIRECTIONS)
+    return {"push": TOP_DOWN, "pull": BOTTOM_UP}.get(name, name)
 
 
 class Switch:

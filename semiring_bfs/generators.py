@@ -63,7 +63,9 @@ def rmat_edges(scale: int, seed: int, start: int, stop: int) -> tuple[np.ndarray
     tails, heads = np.empty(size, index), np.empty(size, index)
     keys = np.random.SeedSequence(int(seed)).generate_state(5, np.uint64)
     over_ranges(
-        lambda a, b: _draw(scale, keys, start + a, tails[a:b], heads[a:b], np.empty((3, _BATCH), np.uint64)),
+        lambda a, b: _draw(
+            scale, keys, start + a, tails[a:b], heads[a:b], np.empty((3, _BATCH), np.uint64)
+        ),
         size,
         worthwhile(default_threads(), size),
     )
@@ -71,7 +73,9 @@ def rmat_edges(scale: int, seed: int, start: int, stop: int) -> tuple[np.ndarray
 
 
 @kernel
-def _draw(scale: int, keys: np.ndarray, first: int, tails: np.ndarray, heads: np.ndarray, work: np.ndarray) -> None:
+def _draw(
+    scale: int, keys: np.ndarray, first: int, tails: np.ndarray, heads: np.ndarray, work: np.ndarray
+) -> None:
     """Descend `scale` times into a random quadrant. Edges are the inner loop, which vectorises."""
     rows, columns, streams, one = work[0], work[1], work[2], np.uint64(1)
     for start in range(0, len(tails), _BATCH):

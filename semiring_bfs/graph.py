@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from . import arguments, display, engines
+from . import arguments, choices, display, engines
 from .engines.block import Block, OneOffBlock
 from .inputs import Pattern, pattern_of
 from .labels import Names
@@ -93,8 +93,8 @@ class Graph:
 
     def prepare(self, semiring: str = "min", engine: str = "auto") -> "Graph":
         """Build now what a first such search would build, and return the graph."""
-        arguments.choice("semiring", semiring, engines.SEMIRINGS)
-        arguments.choice("engine", engine, engines.ENGINES)
+        arguments.choice("semiring", semiring, choices.SEMIRINGS)
+        arguments.choice("engine", engine, choices.ENGINES)
         engines.prepare(self._block, semiring, engine, default_threads())
         return self
 
@@ -113,6 +113,17 @@ class Graph:
     @cached_property
     def _loops(self) -> int:
         return sum(int((tails == heads).sum()) for tails, heads in self._block.by_tail.batches())
+
+    def _degrees(self) -> tuple[np.ndarray, np.ndarray]:
+        """The out-degree and the in-degree of every vertex."""
+        rows = self._block.by_tail
+        if self._block.symmetric:
+            return rows.degrees(), rows.degrees()
+        return rows.degrees(), self._block.by_head.degrees()
+
+    def _isolated(self) -> int:
+        out, into = self._degrees()
+        return int(np.count_nonzero((out == 0) & (into == 0)))
 
     def _size(self) -> str:
         vertices, edges = display.counted(self.n, "vertex", "vertices"), self._edges

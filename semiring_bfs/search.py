@@ -8,8 +8,9 @@ import sys
 from time import perf_counter
 from typing import Any, NamedTuple
 
-from . import arguments, engines
-from .direction import BOTTOM_UP, Switch, direction_name
+from . import arguments, choices, engines
+from .choices import BOTTOM_UP
+from .direction import Switch, direction_name
 from .engines.traversal import Traversal
 from .graph import block_for
 from .inputs import is_distributed
@@ -99,8 +100,8 @@ class Options(NamedTuple):
         return Options(
             direction_name(self.direction),
             arguments.flag("directed", self.directed),
-            arguments.choice("semiring", self.semiring, engines.SEMIRINGS),
-            arguments.choice("engine", self.engine, engines.ENGINES),
+            arguments.choice("semiring", self.semiring, choices.SEMIRINGS),
+            arguments.choice("engine", self.engine, choices.ENGINES),
             arguments.depth_limit(self.max_depth),
             arguments.thread_count(self.threads),
         )

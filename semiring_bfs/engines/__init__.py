@@ -10,9 +10,6 @@ from .block import Block
 from .fused.leads import leads_of
 from .fused.traversal import FusedTraversal
 
-ENGINES = ("auto", "fused", "graphblas")
-SEMIRINGS = ("min", "any")
-
 # Compiling takes seconds, and python-graphblas under a millisecond per level. So a process whose
 # only searches are a few on tiny graphs gets its answers sooner without the fused engine.
 TINY = 1 << 12

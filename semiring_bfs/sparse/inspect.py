@@ -89,3 +89,19 @@ def _fingerprint(
     for e in range(max(np.int64(indptr[first]), 1), np.int64(indptr[last])):
         descents += index[e - 1] >= index[e]
     return descents, total
+
+
+def sample_entries(rows: Rows, count: int = 512) -> tuple[np.ndarray, np.ndarray]:
+    """About `count` evenly spaced entries of a CSR pattern, off its diagonal, as (rows, columns)."""
+    at = np.arange(0, rows.nnz, max(rows.nnz // count, 1), dtype=rows.indptr.dtype)
+    tails, heads = rows.indptr.searchsorted(at, "right") - 1, rows.indices[at].astype(np.int64)
+    return tails[tails != heads], heads[tails != heads]
+
+
+def holds(rows: Rows, tails: np.ndarray, heads: np.ndarray) -> np.ndarray:
+    """Whether each of a few entries is in a sorted CSR pattern."""
+    found = []
+    for tail, head in zip(tails, heads.astype(rows.indices.dtype), strict=True):
+        row = rows.indices[rows.indptr[tail] : rows.indptr[tail + 1]]
+        found.append(row.searchsorted(head, "right") > row.searchsorted(head))
+    return np.array(found, bool)

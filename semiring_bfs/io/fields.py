@@ -1,0 +1,116 @@
+"""Columns of text fields, which know their line numbers, and their conversion to numbers."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ..arguments import shown
+from .errors import FileFault
+
+_NUMBER = r"(?i)^[+-]?((\d+[.,]?\d*|[.,]\d+)([ed][+-]?\d+)?|inf(inity)?|nan)$"
+
+
+class Fields(NamedTuple):
+    """Row r, from line lines[r], has the fields values[starts[r]:starts[r + 1]]."""
+
+    values: Any
+    starts: np.ndarray
+    lines: np.ndarray
+
+    @classmethod
+    def of(cls, rows: Any, lines: np.ndarray) -> "Fields":
+        """From an Arrow array of lists of strings."""
+        return cls(rows.values, rows.offsets.to_numpy(), lines)
+
+    @property
+    def widths(self) -> np.ndarray:
+        return np.diff(self.starts)
+
+    def column(self, k: int) -> Any:
+        """Field k of every row; "" where a row is too short."""
+        at = self.starts[:-1] + np.int64(min(k, 2**31))
+        missing = at >= self.starts[1:]
+        if missing.any():
+            return self.values.take(pa.array(at, mask=missing)).fill_null("")
+        return self.values.take(at)
+
+    def required(self, k: int, what: str, hint: str = "") -> Any:
+        """Field k of every row, which must not be empty."""
+        column = self.column(k)
+        if len(column) and pc.min(pc.binary_length(column)).as_py() == 0:
+            row = pc.index(column, "").as_py()
+            raise self.fault(row, f"{what} (column {k + 1}) is missing in {self.shown(row)}{hint}")
+        return column
+
+    def vertices(self, k: int, n: int, what: str) -> np.ndarray:
+        """Field k as ids from 1 to n, turned into positions."""
+        return positions(self.required(k, what), n, what, self.lines)
+
+    def numbers(self, k: int, what: str) -> np.ndarray:
+        """Field k as floats. A decimal comma and Fortran's D exponent are understood."""
+        column = self.required(k, what)
+        values = as_numbers(column)
+        if values is None:
+            row = pc.index(pc.match_substring_regex(column, _NUMBER), False).as_py()
+            raise self.fault(row, f"{what} {shown(column[row].as_py())} is not a number")
+        return values
+
+    def fault(self, row: int, cause: str) -> FileFault:
+        return FileFault(cause, int(self.lines[row]))
+
+    def shown(self, row: int) -> str:
+        start = self.starts[row]
+        return shown(self.values[start : min(self.starts[row + 1], start + 20)].to_pylist())
+
+
+def as_numbers(column: Any) -> np.ndarray | None:
+    """Strings as floats, or None unless all are numbers."""
+    try:
+        return column.cast(pa.float64()).to_numpy()
+    except pa.ArrowInvalid:
+        if not pc.all(pc.match_substring_regex(column, _NUMBER)).as_py():
+            return None
+        plain = pc.replace_substring_regex(pc.replace_substring(column, ",", "."), "[dD]", "e")
+        return np.array(plain.to_pylist(), float)
+
+
+def as_integers(column: Any) -> np.ndarray | None:
+    """Non-empty strings as 64-bit integers, or None unless each is how Python would print one."""
+    try:
+        column[:16].cast(pa.int64())  # Arrow is slow to fail on a long array.
+        values = column.cast(pa.int64()).to_numpy()
+    except pa.ArrowInvalid:
+        return None
+    if not len(column):
+        return values
+    # Arrow also takes "05", "0x5", "-0" and "+5", which are other labels than "5" and "0".
+    _, offsets, characters = column.buffers()
+    starts = np.frombuffer(offsets, np.int32)[column.offset :][: len(column) + 1]
+    text = np.frombuffer(characters, np.uint8)
+    unusual = np.flatnonzero(text[starts[:-1]] <= ord("0"))
+    first, length = starts[unusual], starts[unusual + 1] - starts[unusual]
+    negative = (text[first] == ord("-")) & (text[first + (length > 1)] != ord("0"))
+    return values if (negative | (length == 1)).all() else None
+
+
+def positions(column: Any, n: int, what: str, lines: np.ndarray) -> np.ndarray:
+    """Ids from 1 to n, as positions from 0."""
+    integer = None
+    try:
+        ids = column.cast(pa.int64()).to_numpy()
+    except pa.ArrowInvalid:
+        integer = pc.match_substring_regex(column, r"^\+?\d{1,18}$")
+        ids = pc.utf8_ltrim(pc.if_else(integer, column, "0"), "+").cast(pa.int64()).to_numpy()
+    if len(ids) and (ids.min() < 1 or ids.max() > n):
+        row = int(np.argmax((ids < 1) | (ids > n)))
+        cause = f"{what} {shown(column[row].as_py())} is not an integer from 1 to {n}"
+        raise FileFault(cause, int(lines[row]))
+    return narrowed(ids - 1)
+
+
+def narrowed(ids: np.ndarray) -> np.ndarray:
+    """Integers in 32 bits if they fit, which halves the memory that reading takes."""
+    fits = not len(ids) or (ids.min() >= -(2**31) and ids.max() < 2**31)
+    return ids.astype(np.int32 if fits else np.int64, copy=False)

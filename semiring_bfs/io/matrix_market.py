@@ -1,0 +1,95 @@
+"""Matrix Market: coordinate and array, in every field and symmetry.
+
+The body goes through the reader of edge lists, and not SciPy's, because that one can read a
+rank's share, takes the files that people have edited, and knows the number of each line.
+"""
+
+import re
+from collections import Counter
+
+import numpy as np
+
+from ..arguments import shown
+from . import text
+from .edges import Edges, Options, Part, declared_graph, weighted
+from .errors import FileFault
+from .fields import Fields, narrowed
+from .source import Source
+from .table import Dialect, NotShareable, Share, read_table
+
+BANNER = re.compile(r"\s*%{1,2}\s*MatrixMarket\b", re.I)
+_VALUES = {"pattern": 0, "integer": 1, "unsigned-integer": 1, "real": 1, "double": 1, "complex": 2}
+_SYMMETRIES = ("general", "symmetric", "skew-symmetric", "hermitian")
+_OTHERWISE = "; if this is an edge list under a banner, pass --format edgelist"
+
+
+def read(source: Source, options: Options, share: Share) -> Edges:
+    lines = ((number, line.strip()) for number, line in text.lines(source) if line.strip())
+    dense, field, symmetry = _banner(*next(lines, (1, "")))
+    number, line = next((pair for pair in lines if pair[1][0] not in "%#"), (None, ""))
+    sizes = line.split()
+    if len(sizes) != 3 - dense or not all(re.fullmatch("[0-9]{1,30}", size) for size in sizes):
+        wanted = "rows and columns" if dense else "rows, columns and entries"
+        raise FileFault(f"there is no size line ({wanted}), but {shown(line)}{_OTHERWISE}", number)
+    n, width, *entries = map(int, sizes)
+    if n != width:
+        raise FileFault(f"the matrix is {n} x {width}, not square, so it is no graph", number)
+    below = symmetry == "skew-symmetric"  # Its diagonal is not stored.
+    cells = n * n if symmetry == "general" else n * (n + 1) // 2 - below * n
+    edges = Edges(
+        [],
+        f"Matrix Market ({'array' if dense else 'coordinate'} {field} {symmetry})",
+        declared_graph(n, sum(entries), share.parts),
+        mirrored=symmetry != "general",
+        declared=cells if dense else entries[0],
+    )
+    dialect, count = Dialect(skip=number or 0), _VALUES[field]
+
+    def coordinates(fields: Fields) -> Part:
+        tails, heads = fields.vertices(0, n, "the row"), fields.vertices(1, n, "the column")
+        values = _values(fields, 2, count)
+        return weighted(tails, heads, (values == 0).all(axis=0) if count else None, options)
+
+    def nonzeros(fields: Fields) -> np.ndarray:
+        if (long := np.flatnonzero(fields.widths > count)).size:
+            raise fields.fault(
+                long[0], f"an array has one entry to a line, not {fields.shown(long[0])}"
+            )
+        values = _values(fields, 0, count)
+        return np.isfinite(values).all(axis=0) & (values != 0).any(axis=0)
+
+    if not dense:
+        edges.parts = list(read_table(source, dialect, coordinates, share))
+        return edges
+    if share.parts > 1:  # An entry's place depends on all those before it.
+        raise NotShareable
+    # Columns are stored one after another; in a triangle, from the diagonal down.
+    tops = np.zeros(n, np.int64) if symmetry == "general" else np.arange(n) + below
+    starts, seen = np.cumsum(n - tops) - (n - tops), 0
+    for is_edge in read_table(source, dialect, nonzeros, share):
+        cell = seen + np.flatnonzero(is_edge[: max(cells - seen, 0)])
+        heads = np.searchsorted(starts, cell, "right") - 1
+        tails = cell - starts[heads] + tops[heads]
+        edges.parts.append(Part(narrowed(tails), narrowed(heads), Counter(rows=len(is_edge))))
+        seen += len(is_edge)
+    return edges
+
+
+def _banner(number: int, line: str) -> tuple[bool, str, str]:
+    match = BANNER.match(line)
+    words = line[match.end() :].lower().split() if match else []
+    kind, layout, field, symmetry = [*words, "", "", "", ""][:4]
+    if (
+        kind != "matrix"
+        or layout not in ("coordinate", "array")
+        or field not in _VALUES
+        or (layout, field) == ("array", "pattern")
+        or symmetry not in _SYMMETRIES
+    ):
+        example = "%%MatrixMarket matrix coordinate real general"
+        raise FileFault(f"{shown(line)} is not a banner such as '{example}'", number)
+    return layout == "array", field, symmetry
+
+
+def _values(fields: Fields, first: int, count: int) -> np.ndarray:
+    return np.array([fields.numbers(first + k, "the value") for k in range(count)])

@@ -1,0 +1,98 @@
+"""METIS: a line `n m [format [weights]]`, then each vertex's neighbours on a line of their own."""
+
+import re
+from collections import Counter
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow.compute as pc
+
+from ..arguments import shown
+from . import text
+from .edges import Edges, Options, Part, declared_graph, weighted
+from .errors import FileFault
+from .fields import Fields, narrowed, positions
+from .source import Source
+from .table import Dialect, NotShareable, Share, read_table
+
+_HEADER = re.compile(r"([0-9]{1,30})\s+([0-9]{1,30})(?:\s+([01]{1,3})(?:\s+([0-9]{1,6}))?)?")
+
+
+class Header(NamedTuple):
+    line: int
+    n: int
+    m: int
+    leading: int  # Fields before the neighbours: the vertex's size and weights.
+    stride: int  # 2 if each neighbour is followed by a weight.
+
+
+def top(source: Source, count: int) -> tuple[Header, list[list[str]]]:
+    """The header, and the first `count` vertices' fields."""
+    lines = (pair for pair in text.lines(source) if not pair[1].lstrip().startswith(("%", "#")))
+    number, line = next((pair for pair in lines if pair[1].strip()), (1, ""))
+    if not (match := _HEADER.fullmatch(line.strip())):
+        raise FileFault(f"{shown(line)} is not a METIS header such as '100 250'", number)
+    size, vertex_weights, edge_weights = map(int, (match[3] or "").zfill(3))
+    leading = size + vertex_weights * int(match[4] or 1)
+    header = Header(number, int(match[1]), int(match[2]), leading, 1 + edge_weights)
+    return header, [line.split(None, 10_000)[:10_000] for _, line in islice(lines, count)]
+
+
+def could_be(header: Header, rows: list[list[str]]) -> bool:
+    """Whether these first rows fit the header."""
+    for vertex, row in enumerate(rows, 1):
+        for field in row[header.leading :: header.stride]:
+            if not re.fullmatch("[0-9]{1,18}", field) or not 0 < int(field) <= header.n >= vertex:
+                return False
+    if len({len(row) for row in rows if row}) != 1 or not rows[0] or [] in rows[: header.n]:
+        return bool(rows)
+    return (len(rows[0]) - header.leading) * header.n == 2 * header.m * header.stride
+
+
+def read(source: Source, options: Options, share: Share) -> Edges:
+    if share.parts > 1:  # A line's vertex depends on all the lines before it.
+        raise NotShareable
+    header, _ = top(source, 0)
+    names = declared_graph(header.n, 2 * header.m)
+
+    def neighbours(fields: Fields) -> tuple[np.ndarray, np.ndarray, Part]:
+        blank = pc.binary_length(fields.column(0)).to_numpy() == 0
+        listed = np.where(blank, 0, fields.widths - header.leading)
+        if (odd := np.flatnonzero((listed < 0) | (listed % header.stride > 0))).size:
+            raise fields.fault(odd[0], f"a weight is missing in {fields.shown(odd[0])}")
+        degrees = listed // header.stride
+        row = np.repeat(np.arange(len(degrees)), degrees)
+        place = np.arange(len(row)) - (np.cumsum(degrees) - degrees)[row]
+        at = fields.starts[row] + header.leading + place * header.stride
+        heads = positions(fields.values.take(at), header.n, "the neighbour", fields.lines[row])
+        zero = None
+        if header.stride > 1:
+            weights = Fields(fields.values.take(at + 1), np.arange(len(at) + 1), fields.lines[row])
+            zero = weights.numbers(0, "the weight") == 0
+        return fields.lines, blank, weighted(row, heads, zero, options)
+
+    parts, vertices = [Part(np.empty(0, np.int32), np.empty(0, np.int32), Counter())], 0
+    dialect = Dialect(skip=header.line, blank_rows=True)
+    for lines, blank, part in read_table(source, dialect, neighbours, share):
+        beyond = max(header.n - vertices, 0)
+        if (extra := lines[beyond:][~blank[beyond:]]).size:
+            raise FileFault(f"the header declares only {header.n:,} vertices", int(extra[0]))
+        parts.append(part._replace(tails=narrowed(part.tails + vertices)))
+        vertices += len(lines)
+    edges = Edges(parts, "METIS", names, mirrored=True, declared=2 * header.m)
+    # Editors drop blank last lines, so missing lines are a fault only if edges are missing too.
+    if vertices < header.n and edges.tally["rows"] != edges.declared:
+        raise FileFault(f"the header declares {header.n:,} vertices, but only {vertices:,} follow")
+    edges.check(edges.tally)
+    _check_symmetry(parts, header.n)
+    return edges
+
+
+def _check_symmetry(parts: list[Part], n: int) -> None:
+    """Each edge is listed at both ends. A lost or added blank line would break that."""
+    tails, heads = (np.concatenate([part[k] for part in parts]) for k in (0, 1))
+    for weights in ((None, None), (heads, tails)):
+        out, into = (np.bincount(ids, w, n) for ids, w in zip((tails, heads), weights, strict=True))
+        if (odd := np.flatnonzero(out != into)).size:
+            raise FileFault(f"vertex {odd[0] + 1} and its neighbours do not list each other")

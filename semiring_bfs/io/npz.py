@@ -1,0 +1,108 @@
+"""SciPy's `.npz`, with our labels and direction in members that SciPy ignores."""
+
+import math
+import zipfile
+from collections import Counter
+from itertools import pairwise
+from typing import IO, Any
+
+import numpy as np
+
+from ..graph import Graph
+from ..inputs import scipy_entries
+from ..labels import IntegerLabels, Names, ObjectLabels
+from ..runtime import memory
+from .edges import Edges, Options
+from .errors import FileFault
+from .source import Source
+
+VERSION = 1
+
+
+def write(graph: Graph, file: IO[bytes]) -> None:
+    """Write the members that docs/formats.md describes, uncompressed."""
+    matrix, labels = graph._block.by_tail.to_scipy(np.int8), graph.labels
+    members: dict[str, Any] = {
+        "format": b"csr",
+        "shape": matrix.shape,
+        "_is_array": True,
+        **{name: getattr(matrix, name) for name in ("data", "indices", "indptr")},
+        "semiring_bfs_version": VERSION,
+        "directed": graph.directed,
+    }
+    if labels is not None and labels.dtype != object:
+        members["labels"] = labels
+    elif labels is not None:
+        encoded = [str(label).encode() for label in labels]
+        members["label_text"] = np.frombuffer(b"".join(encoded), np.uint8)
+        members["label_offsets"] = np.cumsum([0, *map(len, encoded)], dtype=np.int64)
+        members["label_integers"] = all(isinstance(label, int) for label in labels)
+    np.savez(file, **members)
+
+
+def read(source: Source, options: Options) -> Graph:
+    with source.random_access() as file:
+        try:
+            return _read(file, options)
+        except (FileFault, MemoryError):
+            raise
+        except Exception as error:  # NumPy, SciPy and zipfile raise nearly every kind.
+            raise FileFault(f"the .npz file is damaged, or is no sparse matrix ({error})") from None
+
+
+def _read(file: IO[bytes], options: Options) -> Graph:
+    import scipy.sparse
+
+    _check_sizes(file)
+    file.seek(0)
+    with np.load(file, allow_pickle=False) as members:
+        if (version := int(members.get("semiring_bfs_version", VERSION))) > VERSION:
+            raise FileFault(f"its format version is {version}; upgrade semiring_bfs to read it")
+        if "format" not in members or "shape" not in members:
+            raise FileFault("this .npz holds plain arrays; write it with scipy.sparse.save_npz")
+        shape = members["shape"].tolist()
+        if len(shape) != 2 or shape[0] != shape[1]:
+            raise FileFault(f"the matrix is {' x '.join(map(str, shape))}, not square")
+        memory.require(16 * shape[0], f"the declared graph of {shape[0]:,} vertices")
+        names, said = _names(members, shape[0]), bool(members.get("directed", True))
+    file.seek(0)
+    matrix = scipy.sparse.load_npz(file)
+    directed = said if options.directed is None else options.directed
+    graph = Graph(matrix, directed and said)  # This checks the indices.
+    zeros = 0 if matrix.format in ("bsr", "dia") else int(np.count_nonzero(matrix.data == 0))
+    if zeros and options.drop_zeros:
+        tails, heads, values = scipy_entries(matrix)
+        entries = values[values != 0], (tails[values != 0], heads[values != 0])
+        graph = Graph(scipy.sparse.coo_array(entries, matrix.shape), directed and said)
+    notes = Edges([], "SciPy .npz", undirected=not said).report(options, Counter(zeros=zeros), [])
+    return Graph._of(graph._block, names, directed, tuple(notes))
+
+
+def _check_sizes(file: IO[bytes]) -> None:
+    """NumPy allocates what a member's header declares, so look at the headers first."""
+    total = 0
+    with zipfile.ZipFile(file) as archive:
+        for entry in archive.infolist():
+            with archive.open(entry) as member:
+                major, _ = np.lib.format.read_magic(member)
+                header = getattr(np.lib.format, f"read_array_header_{min(major, 2)}_0")
+                shape, _, dtype = header(member)
+            if dtype.hasobject:
+                raise FileFault(f"the member {entry.filename!r} is pickled, and is never loaded")
+            total += math.prod(shape) * dtype.itemsize
+    memory.require(2 * total, "the arrays that the file declares")
+
+
+def _names(members: Any, n: int) -> Names:
+    if "labels" in members:
+        labels = members["labels"]
+        if labels.shape == (n,) and labels.dtype == np.int64 and (labels[1:] > labels[:-1]).all():
+            return IntegerLabels(labels)
+    elif "label_text" in members:
+        data, offsets = members["label_text"].tobytes(), members["label_offsets"].tolist()
+        texts = [data[start:end].decode() for start, end in pairwise(offsets)]
+        if len(set(texts)) == len(texts) == n:
+            return ObjectLabels(map(int, texts) if members["label_integers"] else texts)
+    else:
+        return Names(n)
+    raise FileFault(f"the labels are not {n:,} distinct names in order")

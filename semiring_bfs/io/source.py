@@ -1,0 +1,206 @@
+"""The bytes of a graph file, from under any compression and archive. Nothing is put on disk."""
+
+import bz2
+import contextlib
+import gzip
+import io
+import lzma
+import os
+import re
+import stat
+import sys
+import tarfile
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from pathlib import PurePosixPath
+from typing import IO, Any
+
+import pyarrow as pa
+
+from ..arguments import shown
+from ..runtime import memory, progress
+from .errors import FileFault
+
+# A text file takes at least a quarter of its size once read, so no larger one could fit.
+MOST_EXPANSION = 4
+MOST_LAYERS = 4
+MOST_MEMBERS = 10_000
+
+_Opener = Callable[[Any], Any]
+_CODECS: dict[str, tuple[bytes, _Opener]] = {
+    "gzip": (rb"\x1f\x8b", lambda raw: gzip.GzipFile(fileobj=raw)),
+    "bzip2": (rb"BZh[1-9](1AY&SY|\x17rE8P\x90)", bz2.BZ2File),
+    "xz": (rb"\xfd7zXZ\x00", lzma.LZMAFile),
+    "zstd": (rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18", lambda raw: _Zstd(raw)),
+}
+_DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, tarfile.TarError, zipfile.BadZipFile)
+_NOT_A_GRAPH = re.compile(r"readme|licen[cs]e|citation|\.|meta\.|ent\.|rel\.|.*\.(md|pdf|html?)$")
+
+
+class Source:
+    """A file, a pipe or standard input, which can be read from its start again and again.
+
+    Attributes
+    ----------
+    name : str
+        The path, and the member if the file is an archive.
+    layers : list of str
+        The compressions and archives around the content, outermost first.
+    start : bytes
+        The first bytes of the content.
+    """
+
+    def __init__(self, path: str) -> None:
+        self.path, self.name = path, "standard input" if path == "-" else path
+        self.layers: list[str] = []
+        self.notes: list[str] = []
+        self._openers: list[_Opener] = []
+        self._held: bytes | None = None
+        if path == "-":
+            self._held = _drain(sys.stdin.buffer)
+        elif not stat.S_ISREG(os.stat(path).st_mode):
+            with open(path, "rb") as pipe:
+                self._held = _drain(pipe)
+        self.size = os.path.getsize(path) if self._held is None else len(self._held)
+        while self._unwrap():
+            if len(self.layers) > MOST_LAYERS:
+                raise FileFault(f"more than {MOST_LAYERS} archives are nested in one another")
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether the content is a file on disk, of which any range can be read."""
+        return self._held is None and not self.layers
+
+    @contextlib.contextmanager
+    def open(self) -> Iterator[IO[bytes]]:
+        """The content as a stream. Damage found in a wrapper is raised as a FileFault."""
+        with contextlib.ExitStack() as stack:
+            raw = open(self.path, "rb") if self._held is None else io.BytesIO(self._held)  # noqa: SIM115
+            stream = self._raw = stack.enter_context(raw)
+            try:
+                for opener in self._openers:
+                    stream = stack.enter_context(opener(stream))
+                yield stream
+            except (*_DAMAGE, RuntimeError) as error:  # zipfile's word for an encrypted member.
+                if not self.layers:
+                    raise
+                raise self._damage(error) from None
+
+    def blocks(self, size: int, start: int = 0, stop: int | None = None) -> Iterator[bytes]:
+        """The content, `size` bytes at a time. Only a plain source takes a range."""
+        most = MOST_EXPANSION * memory.available() if self.layers else sys.maxsize
+        with self.open() as stream:
+            raw, at = self._raw, stream.seek(start) if start else 0
+            while block := stream.read(size if stop is None else min(size, stop - at)):
+                at += len(block)
+                if at > most:
+                    raise MemoryError(f"{self.name} expands to over {memory.format_bytes(most)}")
+                progress.report("reading", raw.tell() - start, (stop or self.size) - start)
+                yield block
+
+    def random_access(self) -> IO[bytes]:
+        """The content as a seekable file, for the formats that keep their index at the end."""
+        if self.is_plain:
+            return open(self.path, "rb")
+        with self.open() as stream:
+            return io.BytesIO(_drain(stream))
+
+    def _unwrap(self) -> bool:
+        """Look at the first bytes; if they are a wrapper's, add the layer that opens it."""
+        with self.open() as stream:
+            self.start = stream.read(1024)
+        for codec, (magic, opener) in _CODECS.items():
+            if re.match(magic, self.start):
+                self.layers.append(codec)
+                self._openers.append(opener)
+                return True
+        if self.start[257:262] == b"ustar" and b"\0" in self.start[:257]:
+            return self._enter_tar()
+        return self.start[:4] in (b"PK\x03\x04", b"PK\x05\x06") and self._enter_zip()
+
+    def _enter_tar(self) -> bool:
+        self.layers.append("tar")
+        sizes: dict[str, int] = {}
+        most = MOST_EXPANSION * memory.available()
+        with self.open() as stream, tarfile.open(fileobj=stream, mode="r|") as archive:
+            for count, entry in enumerate(archive):
+                if count > MOST_MEMBERS or entry.offset + entry.size > most:
+                    raise FileFault("the archive is too large to search; unpack the graph's file")
+                if entry.isfile():
+                    sizes[entry.name] = entry.size
+            while stream.read(1 << 20):  # The checksum is at the very end.
+                pass
+        member = self._choose(list(sizes))
+
+        def opener(stream: Any) -> Any:
+            archive = tarfile.open(fileobj=stream, mode="r|")  # noqa: SIM115
+            return archive.extractfile(next(e for e in archive if e.name == member and e.isfile()))
+
+        self._openers.append(opener)
+        return True
+
+    def _enter_zip(self) -> bool:
+        self.layers.append("zip")
+        with self.open() as stream:
+            names = [entry.filename for entry in _zip(stream).infolist() if not entry.is_dir()]
+        if "[Content_Types].xml" in names or "mimetype" in names:
+            raise FileFault("this is a spreadsheet or office document; save it as CSV first")
+        if names and all(name.endswith(".npy") for name in names):
+            self.layers.pop()
+            return False
+        member = self._choose(names)
+        self._openers.append(lambda stream: _zip(stream).open(member))
+        return True
+
+    def _choose(self, members: list[str]) -> str:
+        """The one member that is the graph, by the habits of SuiteSparse, KONECT and others."""
+        paths = {m: PurePosixPath(m.lower()) for m in members}
+        files = [m for m in members if not _NOT_A_GRAPH.match(paths[m].name)]
+        for habit in (
+            lambda path: path.name == f"{path.parent.name}.mtx",
+            lambda path: path.name.startswith("out."),
+            lambda path: path.suffix == ".mtx",
+            lambda path: "edge" in path.name,
+            lambda path: True,
+        ):
+            if len(fitting := [m for m in files if habit(paths[m])]) == 1:
+                self.name = f"{self.name} ({fitting[0]})"
+                if len(files) > 1:
+                    self.notes.append(f"of the archive's files, {shown(fitting[0])} was read")
+                return fitting[0]
+        if not files:
+            raise FileFault("the archive holds no graph file")
+        listed = ", ".join(map(shown, files[:4])) + (", ..." if len(files) > 4 else "")
+        raise FileFault(f"the archive holds several files ({listed}); unpack the one to read")
+
+    def _damage(self, error: BaseException) -> FileFault:
+        cut = isinstance(error, EOFError) or re.search("truncated|end of data", str(error), re.I)
+        kind = "+".join(self.layers)
+        return FileFault(f"the {kind} stream is {'cut short' if cut else f'damaged ({error})'}")
+
+
+class _Zstd(io.RawIOBase):
+    """Arrow's zstd stream, as a Python file."""
+
+    def __init__(self, raw: IO[bytes]) -> None:
+        self._stream = pa.CompressedInputStream(raw, "zstd")
+
+    def read(self, size: int = -1) -> bytes:
+        return self._stream.read(size if size >= 0 else None)
+
+
+def _zip(stream: Any) -> zipfile.ZipFile:
+    plain = isinstance(stream, io.BufferedReader | io.BytesIO) and type(stream).__module__ == "_io"
+    try:
+        return zipfile.ZipFile(stream if plain else io.BytesIO(_drain(stream)))
+    except (ValueError, OverflowError) as error:
+        raise zipfile.BadZipFile(error) from None
+
+
+def _drain(stream: IO[bytes]) -> bytes:
+    held = io.BytesIO()
+    while block := stream.read(1 << 24):
+        held.write(block)
+        memory.require(held.tell(), "holding the input in memory")
+    return held.getvalue()

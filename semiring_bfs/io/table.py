@@ -1,0 +1,199 @@
+"""Split the body of a text file into fields, on several threads, or one rank's share of it."""
+
+import csv
+import re
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from itertools import islice
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ..runtime import memory
+from ..runtime.threads import default_threads
+from . import text
+from .errors import FileFault
+from .fields import Fields
+from .source import Source
+from .text import Chunk
+
+T = TypeVar("T")
+
+_WORD = re.compile(r'"((?:[^"]|"")*)"(?=[ \t]|$)|([^ \t]+)')
+_MOST_THREADS = 8
+
+
+class Share(NamedTuple):
+    """Part `part` of `parts` of a file."""
+
+    part: int = 0
+    parts: int = 1
+
+    def of(self, start: int, stop: int) -> tuple[int, int]:
+        first, last = (start + (stop - start) * k // self.parts for k in (self.part, self.part + 1))
+        return first, last
+
+
+class NotShareable(Exception):
+    """This input must be read whole, by one rank."""
+
+
+class Dialect(NamedTuple):
+    delimiter: str | None = None  # None: any run of spaces and tabs.
+    skip: int = 0  # Lines before the body.
+    comments: str = "#%"
+    quotes: bool = False
+    blank_rows: bool = False  # Whether an empty line is a row.
+
+
+def read_table(
+    source: Source, dialect: Dialect, convert: Callable[[Fields], T], share: Share
+) -> Iterator[T]:
+    """`convert` of each chunk of rows, in the file's order."""
+    start, stop = 0, None
+    if share.parts > 1:
+        start, stop = _byte_range(source, dialect.skip, share)
+    chunks = _after(text.chunks(source, None, start, stop), dialect.skip if stop is None else 0)
+    try:
+        yield from _converted(chunks, dialect, convert, shared=stop is not None)
+    except FileFault as fault:
+        if fault.line and start:  # A share counts its lines from its own start.
+            fault.line += sum(
+                chunk.data.count(b"\n") for chunk in text.chunks(source, None, 0, start)
+            )
+        raise
+
+
+def split_line(line: str, delimiter: str | None) -> list[str]:
+    """The fields of one line, unquoted and trimmed."""
+    if delimiter is None:
+        return [(quoted.replace('""', '"') or bare).strip() for quoted, bare in _WORD.findall(line)]
+    try:
+        fields = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+    except csv.Error:
+        fields = line.split(delimiter)
+    return [field.strip() for field in fields]
+
+
+def _converted(
+    chunks: Iterable[Chunk], dialect: Dialect, convert: Callable[[Fields], T], shared: bool
+) -> Iterator[T]:
+    threads = min(default_threads(), _MOST_THREADS)
+    pending: deque[Future[T]] = deque()
+    open_record, size = None, 0
+    with ThreadPoolExecutor(threads) as pool:
+        for chunk in chunks:
+            size += len(chunk.data)
+            memory.require(size // 2, "reading the rest of the file")
+            if open_record:
+                chunk = Chunk(open_record.data + chunk.data, open_record.line)
+            if dialect.quotes and b'"' in chunk.data:
+                if shared:  # A share might start inside a quoted field.
+                    raise NotShareable
+                fields, open_record = _split_quoted(chunk, dialect)
+                pending.append(pool.submit(convert, fields))
+            else:
+                pending.append(pool.submit(lambda c: convert(_split_plain(c, dialect)), chunk))
+            if len(pending) > threads:
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
+    if open_record:
+        raise FileFault("a quotation mark is never closed", open_record.line)
+
+
+def _split_plain(chunk: Chunk, dialect: Dialect) -> Fields:
+    """Split text without quotes, in Arrow's vectorised string functions."""
+    data, delimiter = chunk.data, dialect.delimiter
+    ends = np.flatnonzero(np.frombuffer(data, np.uint8) == ord("\n")) + 1
+    offsets = pa.py_buffer(np.concatenate([[0], ends], dtype=np.int32))
+    lines = pa.StringArray.from_buffers(len(ends), offsets, pa.py_buffer(data))
+    trim = pc.ascii_trim_whitespace if data.isascii() else pc.utf8_trim_whitespace
+    if delimiter is None:
+        lines = content = trim(lines)
+    else:
+        lines = pc.ascii_rtrim(lines, f"\n {delimiter}")
+        content = pc.ascii_ltrim(lines, " \t") if b" " in data or b"\t" in data else lines
+    keep = pc.binary_length(content).to_numpy() >= (not dialect.blank_rows)
+    for mark in dialect.comments:
+        if mark.encode() in data:
+            keep &= ~pc.starts_with(content, mark).to_numpy(zero_copy_only=False)
+    if not keep.all():
+        lines = lines.filter(keep)
+    rows = pc.split_pattern(lines, delimiter) if delimiter else pc.ascii_split_whitespace(lines)
+    fields = Fields.of(rows, chunk.line + np.flatnonzero(keep))
+    padded = delimiter and (b" " in data or (delimiter != "\t" and b"\t" in data))
+    return fields._replace(values=trim(fields.values)) if padded or not data.isascii() else fields
+
+
+def _split_quoted(chunk: Chunk, dialect: Dialect) -> tuple[Fields, Chunk | None]:
+    """Split text with the csv module. Also returns a last record whose quote is still open."""
+    lines, delimiter = chunk.data.decode().split("\n")[:-1], dialect.delimiter
+    rows, numbers, open_record = [], [], None
+    at = first = 0
+
+    def feed() -> Iterator[str]:
+        nonlocal at
+        while at < len(lines):
+            at += 1
+            yield lines[at - 1] + "\n"
+        raise EOFError
+
+    reader = csv.reader(feed(), delimiter=delimiter or " ", skipinitialspace=True)
+    while at < len(lines) and not open_record:
+        first, line = at, lines[at].strip()
+        if not line or line[0] in dialect.comments:
+            at += 1
+            continue
+        try:
+            row = [field.strip() for field in next(reader)] if delimiter else split_line(line, None)
+        except EOFError:
+            open_record = Chunk("\n".join([*lines[first:], ""]).encode(), chunk.line + first)
+            break
+        except csv.Error as error:
+            raise FileFault(
+                f"a quotation mark is never closed ({error})", chunk.line + first
+            ) from None
+        at = max(at, first + 1)
+        while row and not row[-1]:
+            row.pop()
+        if row:
+            rows.append(row)
+            numbers.append(chunk.line + first)
+    table: Any = pa.array(rows, pa.list_(pa.string()))
+    return Fields.of(table, np.array(numbers, np.int64)), open_record
+
+
+def _after(chunks: Iterable[Chunk], skip: int) -> Iterator[Chunk]:
+    for data, line in chunks:
+        if line > skip:
+            yield Chunk(data, line)
+        elif len(parts := data.split(b"\n", skip + 1 - line)) > skip + 1 - line and parts[-1]:
+            yield Chunk(parts[-1], skip + 1)
+
+
+def _byte_range(source: Source, skip: int, share: Share) -> tuple[int, int]:
+    """The share's bytes: the lines of the body that start in its equal part of the file."""
+    if not source.is_plain or text.wide_encoding(source.start):
+        raise NotShareable
+    with source.open() as file:
+        top = list(islice(iter(lambda: file.readline(1 << 20), b""), skip + 1))
+        if any(b"\r" in line.rstrip(b"\r\n") or line.endswith(b"\r\r\n") for line in top):
+            raise NotShareable
+        if not all(line.endswith(b"\n") for line in top):
+            raise NotShareable
+        body = sum(map(len, top[:skip]))
+
+        def line_start(at: int) -> int:
+            if at in (body, source.size):
+                return at
+            file.seek(at - 1)
+            while (rest := file.readline(1 << 16)) and not rest.endswith(b"\n"):
+                pass
+            return file.tell()
+
+        first, last = share.of(body, source.size)
+        return line_start(first), line_start(last)

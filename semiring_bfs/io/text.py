@@ -1,0 +1,105 @@
+"""Text as people save it, turned into UTF-8 chunks of whole lines that end in a line feed."""
+
+import codecs
+from collections.abc import Iterable, Iterator
+from typing import Any, NamedTuple
+
+from ..runtime.memory import format_bytes
+from .errors import FileFault
+from .source import Source
+
+CHUNK = 1 << 21
+# A METIS line lists a vertex's neighbours: this is room for over ten million.
+LONGEST_LINE = 1 << 27
+NOT_UTF8 = "the text is not UTF-8, and was read as Windows-1252"
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+
+class Chunk(NamedTuple):
+    data: bytes
+    line: int  # The number of its first line.
+
+
+def wide_encoding(start: bytes) -> str | None:
+    """UTF-16 or UTF-32, if a file that starts with these bytes is in one."""
+    for mark, encoding in _MARKS.items():
+        if start.startswith(mark):
+            return encoding
+    for encoding, high, low in (("utf-16-le", 1, 0), ("utf-16-be", 0, 1)):
+        if len(start) > 3 and start[high::2].count(0) > len(start) // 4 and 0 not in start[low::2]:
+            return encoding
+    return None
+
+
+def chunks(
+    source: Source, size: int | None = None, start: int = 0, stop: int | None = None
+) -> Iterator[Chunk]:
+    """The source's text, or that of a range of its bytes, with lines numbered from 1."""
+    blocks: Iterable[bytes] = source.blocks(size or CHUNK, start, stop)
+    if encoding := wide_encoding(source.start):
+        blocks = _transcoded(blocks, encoding)
+    line, unfinished, length = 1, [], 0
+    for block in blocks:
+        # A carriage return at the very end may be half of a CRLF.
+        end = block.rfind(b"\n") + 1 or block.rfind(b"\r", 0, -1) + 1
+        if end:
+            data = _cleaned(b"".join([*unfinished, memoryview(block)[:end]]), line, source)
+            yield Chunk(data, line)
+            line, unfinished, length = line + data.count(b"\n"), [], 0
+        unfinished.append(block[end:])
+        length += len(block) - end
+        if b"\0" in unfinished[-1]:
+            raise _binary(line)
+        if length > LONGEST_LINE:
+            raise FileFault(f"the line is longer than {format_bytes(LONGEST_LINE)}", line)
+    if rest := b"".join(unfinished).rstrip(b"\x1a"):  # DOS ends a file with Ctrl-Z.
+        yield Chunk(_cleaned(rest + b"\n", line, source), line)
+
+
+def lines(source: Source) -> Iterator[tuple[int, str]]:
+    """The numbered lines, for looking at the top of a file."""
+    for chunk in chunks(source, 1 << 14):
+        yield from enumerate(chunk.data.decode().split("\n")[:-1], chunk.line)
+
+
+def _transcoded(blocks: Iterable[bytes], encoding: str) -> Iterator[bytes]:
+    try:
+        for text in codecs.iterdecode(blocks, encoding):
+            yield text.encode()
+    except UnicodeError:
+        raise FileFault(f"the {encoding.upper()} text is damaged or cut short") from None
+
+
+def _cleaned(data: bytes, line: int, source: Source) -> bytes:
+    if b"\r" in data:
+        data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    if (nul := data.find(b"\0")) >= 0:
+        raise _binary(line + data.count(b"\n", 0, nul))
+    if data.isascii():
+        return data
+    try:
+        text = data.decode()
+    except UnicodeDecodeError:
+        text = data.decode(errors="semiring_bfs.windows")
+        if NOT_UTF8 not in source.notes:
+            source.notes.append(NOT_UTF8)
+    return text.replace("\ufeff", "").encode()
+
+
+def _binary(line: int) -> FileFault:
+    cause = "a NUL byte: this is no text file (a binary edge list needs --format graph500)"
+    return FileFault(cause, line)
+
+
+def _as_windows(error: Any) -> tuple[str, int]:
+    byte = error.object[error.start : error.start + 1]
+    return byte.decode("cp1252", "ignore") or byte.decode("latin-1"), error.start + 1
+
+
+codecs.register_error("semiring_bfs.windows", _as_windows)
