@@ -47,11 +47,11 @@ def is_scipy(value: Any) -> bool:
 def pattern_of(A: Any, threads: int) -> Pattern:
     """The edges of a SciPy, NumPy, python-graphblas or NetworkX object."""
     if is_scipy(A):
-        return _from_scipy(A, _square(A.shape), threads)
+        return _from_scipy(A, square(A.shape), threads)
     if isinstance(A, np.ndarray):
-        return _from_dense(A, _square(A.shape))
+        return _from_dense(A, square(A.shape))
     if is_graphblas(A):
-        return _from_graphblas(A, _square(A.shape), threads)
+        return _from_graphblas(A, square(A.shape), threads)
     if is_instance(A, "networkx", "Graph"):
         return _from_networkx(A)
     raise TypeError(
@@ -60,7 +60,7 @@ def pattern_of(A: Any, threads: int) -> Pattern:
     )
 
 
-def _square(shape: tuple[int, ...]) -> int:
+def square(shape: tuple[int, ...]) -> int:
     if len(shape) != 2 or shape[0] != shape[1]:
         raise ValueError(f"A must be a square matrix, but its shape is {tuple(shape)}")
     return int(shape[0])

@@ -1,6 +1,8 @@
 """Translate between positions and the names that the input gave its vertices."""
 
 import difflib
+import re
+import unicodedata
 from collections.abc import Iterable
 from functools import cached_property
 from typing import Any
@@ -49,6 +51,10 @@ class Names:
         if position is None:
             raise self.unknown(name, role)
         return position
+
+    def parse(self, text: str) -> Any:
+        """The name that a user means by this text on the command line."""
+        return int(text) if re.fullmatch("0|-?[1-9][0-9]{0,599}", text) else text
 
     def unknown(self, name: Any, role: str) -> Exception:
         """The error for a name that is no vertex."""
@@ -129,6 +135,12 @@ class ObjectLabels(IntegerLabels):
             return self._positions.get(name)
         except TypeError:  # Unhashable, so not a label.
             return None
+
+    def parse(self, text: str) -> Any:
+        if not self.n or not isinstance(self.values[0], str):
+            return super().parse(text)
+        spellings = [text, *(unicodedata.normalize(form, text) for form in ("NFC", "NFD"))]
+        return next((name for name in spellings if name in self._positions), text)
 
     def unknown(self, name: Any, role: str) -> Exception:
         return ValueError(*super().unknown(name, role).args)

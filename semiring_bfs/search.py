@@ -125,19 +125,21 @@ def _run_levels(traversal: Traversal, options: Options, n: int, m: int) -> tuple
 
 
 def _search_grid(A: Any, source: Any, target: Any, given: Options) -> Any:
-    from .distributed import traversal as distributed
+    from .distributed.result import DistResult
+    from .distributed.search import start
 
     started, grid = perf_counter(), A.grid
     with grid._together():
         options = given.checked()
+    grid._same("the arguments of bfs", options._replace(threads=None), target)
     sources = A._names.sources(source)
     goal = None if target is None else A._names.index(target, "target")
-    grid._same("the arguments of bfs", options._replace(threads=None), sources, goal)
     A = A if options.directed else A._both_ways
     engine = "graphblas" if options.engine == "graphblas" else "fused"
     threads = options.threads or grid.threads
     with engines.running(engine, threads):
-        traversal = distributed.start(engine, A, sources, goal, options.semiring, threads)
+        traversal = start(engine, A, sources, goal, options.semiring, threads)
         sizes, steps = _run_levels(traversal, options, A.n, A.nnz)
-        steps._traffic = traversal.traffic()
-        return traversal.result(Record(sizes, steps, engine, threads, perf_counter() - started))
+        steps._traffic, (parents, levels) = traversal.traffic(), traversal.arrays()
+    record = Record(sizes, steps, engine, threads, perf_counter() - started)
+    return DistResult(A, parents, levels, record)

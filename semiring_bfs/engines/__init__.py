@@ -8,7 +8,7 @@ import numpy as np
 from ..runtime import graphblas as runtime
 from .block import Block
 from .fused.leads import leads_of
-from .fused.traversal import FusedTraversal
+from .fused.traversal import FusedTraversal, load_kernels
 
 # Compiling takes seconds, and python-graphblas under a millisecond per level. So a process whose
 # only searches are a few on tiny graphs gets its answers sooner without the fused engine.
@@ -50,7 +50,8 @@ def traversal(
 def prepare(block: Block, semiring: str, engine: str, threads: int) -> None:
     """Build the layouts that an engine needs to push and to pull."""
     if choose(engine, block, TINY) == "fused":
-        block.by_tail, leads_of(block, semiring, threads)  # noqa: B018
+        leads_of(block, semiring, threads)
+        load_kernels(block.by_tail.indptr.dtype, block.by_tail.indices.dtype)
     else:
         from . import graphblas
 

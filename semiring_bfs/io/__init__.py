@@ -18,7 +18,7 @@ from .edges import ONE_WAY, Edges, Options
 from .errors import FileFault
 from ..choices import FORMATS
 from .source import Source
-from .table import NotShareable, Share
+from .table import Share
 
 
 def read_graph(
@@ -76,34 +76,43 @@ def read_graph(
         block = block_of(rows, mirror)
         notes = edges.report(options, tally, source.layers) + source.notes
         if options.directed is None and not block.symmetric:
-            tails, heads = sample_entries(rows)
+            tails, heads = sample_entries(rows, 512)
+            tails, heads = tails[tails != heads], heads[tails != heads]
             if len(tails) and not holds(rows, heads, tails).any():
                 notes.append(ONE_WAY)
         return Graph._of(block, names, directed, tuple(notes))
 
 
-@contextlib.contextmanager
-def opened(path: Any) -> Iterator[Source]:
-    """The path as a Source. Faults raised while it is in use get its name."""
+def file_name(path: Any) -> str:
     if not isinstance(path, str | bytes | os.PathLike):
         raise TypeError(f"path must be a file's name, not {type(path).__name__}")
-    name = os.fsdecode(path)
+    return os.fsdecode(path)
+
+
+@contextlib.contextmanager
+def blaming(name: str) -> Iterator[None]:
+    """Put a file's name on the faults raised inside."""
     try:
-        source = Source(name)
-        name = source.name
-        yield source
+        yield
     except FileFault as fault:
         raise FileFault(fault.cause, fault.line, name) from None
     except MemoryError as error:
         raise MemoryError(f"{name}: {error}") from None
 
 
+@contextlib.contextmanager
+def opened(path: Any, *, shared: bool = False) -> Iterator[Source]:
+    """The path as a Source, which gets the blame for faults. A `shared` one must be plain."""
+    with blaming(file_name(path)):
+        source = Source(file_name(path), shared)
+    with blaming(source.name):
+        yield source
+
+
 def read_edges(source: Source, options: Options, share: Share) -> Edges | Graph:
     """A share of the file's edges; or, from an .npz file, the finished graph."""
     if not source.start:
         raise FileFault("the file is empty")
-    if share.parts > 1 and not source.is_plain:
-        raise NotShareable
     format = options.format or detect(source, options, share)
     if format not in ("edgelist", "csv", "tsv", "parquet") and (
         options.columns or options.delimiter
@@ -112,8 +121,6 @@ def read_edges(source: Source, options: Options, share: Share) -> Edges | Graph:
             f"--columns and --delimiter apply to tables, and this is in {format} format"
         )
     if format == "npz":
-        if share.parts > 1:
-            raise NotShareable
         return npz.read(source, options)
     if format == "parquet":
         from . import parquet

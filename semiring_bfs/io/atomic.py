@@ -27,6 +27,10 @@ def extension(path: str) -> str:
     return (name.with_suffix("") if name.suffix in COMPRESSORS else name).suffix
 
 
+def same_file(one: str, other: str) -> bool:
+    return os.path.exists(one) and os.path.exists(other) and os.path.samefile(one, other)
+
+
 def check_writable(path: str) -> None:
     """Fail now, and not after the long work, if the file plainly cannot be written."""
     target = Path(os.path.realpath(path))

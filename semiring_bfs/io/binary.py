@@ -11,14 +11,12 @@ from .edges import Edges, Options, Part, weighted
 from .errors import FileFault
 from .fields import narrowed
 from .source import Source
-from .table import NotShareable, Share
+from .table import Share
 
 _PACKED = np.dtype([("low", "<u4", 2), ("high", "<i2", 2)])
 
 
 def read(source: Source, options: Options, share: Share) -> Edges:
-    if share.parts > 1 and not source.is_plain:
-        raise NotShareable
     with source.random_access() as file:
         size = file.seek(0, 2)
         file.seek(0)

@@ -5,9 +5,9 @@ from itertools import islice
 
 from . import dimacs, matrix_market, metis, text
 from .edges import Options
-from .errors import FileFault
+from .errors import FileFault, NotShareable
 from .source import Source
-from .table import NotShareable, Share
+from .table import Share
 
 # Text that would otherwise pass for an edge list of words.
 _FOREIGN = {

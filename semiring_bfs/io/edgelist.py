@@ -11,11 +11,11 @@ import pyarrow.compute as pc
 from ..arguments import shown
 from . import columns, text
 from .edges import Edges, Options, Part, declared_graph, weighted
-from .errors import FileFault
+from .errors import FileFault, NotShareable
 from .fields import Fields, as_integers, as_numbers, narrowed
 from .layout import DELIMITERS, Layout, is_number, layout_of
 from .source import Source
-from .table import Dialect, NotShareable, Share, read_table
+from .table import Dialect, Share, read_table
 
 _TYPES = {"directed": False, "": False, "undirected": True, "mutual": True}
 

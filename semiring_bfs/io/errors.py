@@ -1,4 +1,4 @@
-"""The error for a file that cannot be read as a graph."""
+"""Why a file cannot be read."""
 
 
 class FileFault(ValueError):
@@ -12,3 +12,7 @@ class FileFault(ValueError):
         place = [self.file] if self.file else []
         place += [f"line {self.line}"] if self.line else []
         return f"{', '.join(place)}: {self.cause}" if place else self.cause
+
+
+class NotShareable(Exception):
+    """This input must be read whole, by one rank."""

@@ -12,10 +12,10 @@ import numpy as np
 from ..arguments import shown
 from . import text
 from .edges import Edges, Options, Part, declared_graph, weighted
-from .errors import FileFault
+from .errors import FileFault, NotShareable
 from .fields import Fields, narrowed
 from .source import Source
-from .table import Dialect, NotShareable, Share, read_table
+from .table import Dialect, Share, read_table
 
 BANNER = re.compile(r"\s*%{1,2}\s*MatrixMarket\b", re.I)
 _VALUES = {"pattern": 0, "integer": 1, "unsigned-integer": 1, "real": 1, "double": 1, "complex": 2}

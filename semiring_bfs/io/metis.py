@@ -11,10 +11,10 @@ import pyarrow.compute as pc
 from ..arguments import shown
 from . import text
 from .edges import Edges, Options, Part, declared_graph, weighted
-from .errors import FileFault
+from .errors import FileFault, NotShareable
 from .fields import Fields, narrowed, positions
 from .source import Source
-from .table import Dialect, NotShareable, Share, read_table
+from .table import Dialect, Share, read_table
 
 _HEADER = re.compile(r"([0-9]{1,30})\s+([0-9]{1,30})(?:\s+([01]{1,3})(?:\s+([0-9]{1,6}))?)?")
 

@@ -11,18 +11,16 @@ from ..arguments import shown
 from ..runtime import memory, progress
 from . import columns
 from .edges import Edges, Options, Part, weighted
-from .errors import FileFault
+from .errors import FileFault, NotShareable
 from .fields import narrowed
 from .source import Source
-from .table import NotShareable, Share
+from .table import Share
 
 #: Keys of the file's metadata. Both hold "true" or "false".
 DIRECTED, INTEGER_IDS = b"semiring_bfs.directed", b"semiring_bfs.integer_ids"
 
 
 def read(source: Source, options: Options, share: Share) -> Edges:
-    if share.parts > 1 and not source.is_plain:
-        raise NotShareable
     with source.random_access() as stream:
         try:
             return _read(pq.ParquetFile(stream), options, share)

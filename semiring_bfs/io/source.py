@@ -20,7 +20,7 @@ import pyarrow as pa
 
 from ..arguments import shown
 from ..runtime import memory, progress
-from .errors import FileFault
+from .errors import FileFault, NotShareable
 
 # A text file takes at least a quarter of its size once read, so no larger one could fit.
 MOST_EXPANSION = 4
@@ -51,7 +51,7 @@ class Source:
         The first bytes of the content.
     """
 
-    def __init__(self, path: str) -> None:
+    def __init__(self, path: str, shared: bool = False) -> None:
         self.path, self.name = path, "standard input" if path == "-" else path
         self.layers: list[str] = []
         self.notes: list[str] = []
@@ -63,7 +63,7 @@ class Source:
             with open(path, "rb") as pipe:
                 self._held = _drain(pipe)
         self.size = os.path.getsize(path) if self._held is None else len(self._held)
-        while self._unwrap():
+        while self._unwrap(shared):
             if len(self.layers) > MOST_LAYERS:
                 raise FileFault(f"more than {MOST_LAYERS} archives are nested in one another")
 
@@ -106,18 +106,20 @@ class Source:
         with self.open() as stream:
             return io.BytesIO(_drain(stream))
 
-    def _unwrap(self) -> bool:
+    def _unwrap(self, shared: bool) -> bool:
         """Look at the first bytes; if they are a wrapper's, add the layer that opens it."""
         with self.open() as stream:
             self.start = stream.read(1024)
-        for codec, (magic, opener) in _CODECS.items():
-            if re.match(magic, self.start):
-                self.layers.append(codec)
-                self._openers.append(opener)
-                return True
-        if self.start[257:262] == b"ustar" and b"\0" in self.start[:257]:
-            return self._enter_tar()
-        return self.start[:4] in (b"PK\x03\x04", b"PK\x05\x06") and self._enter_zip()
+        codec = next((c for c, (magic, _) in _CODECS.items() if re.match(magic, self.start)), None)
+        is_tar = self.start[257:262] == b"ustar" and b"\0" in self.start[:257]
+        is_zip = self.start[:4] in (b"PK\x03\x04", b"PK\x05\x06")
+        if shared and (codec or is_tar or is_zip):
+            raise NotShareable
+        if codec:
+            self.layers.append(codec)
+            self._openers.append(_CODECS[codec][1])
+            return True
+        return self._enter_tar() if is_tar else is_zip and self._enter_zip()
 
     def _enter_tar(self) -> bool:
         self.layers.append("tar")

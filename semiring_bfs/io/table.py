@@ -15,7 +15,7 @@ import pyarrow.compute as pc
 from ..runtime import memory
 from ..runtime.threads import default_threads
 from . import text
-from .errors import FileFault
+from .errors import FileFault, NotShareable
 from .fields import Fields
 from .source import Source
 from .text import Chunk
@@ -35,10 +35,6 @@ class Share(NamedTuple):
     def of(self, start: int, stop: int) -> tuple[int, int]:
         first, last = (start + (stop - start) * k // self.parts for k in (self.part, self.part + 1))
         return first, last
-
-
-class NotShareable(Exception):
-    """This input must be read whole, by one rank."""
 
 
 class Dialect(NamedTuple):
@@ -177,7 +173,7 @@ def _after(chunks: Iterable[Chunk], skip: int) -> Iterator[Chunk]:
 
 def _byte_range(source: Source, skip: int, share: Share) -> tuple[int, int]:
     """The share's bytes: the lines of the body that start in its equal part of the file."""
-    if not source.is_plain or text.wide_encoding(source.start):
+    if text.wide_encoding(source.start):
         raise NotShareable
     with source.open() as file:
         top = list(islice(iter(lambda: file.readline(1 << 20), b""), skip + 1))

@@ -14,7 +14,7 @@ from typing import Any, TypeVar
 T = TypeVar("T")
 
 _idle: list[SimpleQueue] = []
-_share: int | None = None
+_shares: dict[int, int] = {}
 os.register_at_fork(after_in_child=_idle.clear)
 
 
@@ -27,14 +27,14 @@ def usable_cores() -> set[int]:
 
 def default_threads() -> int:
     """One thread per usable core, or this rank's share of them once it has joined a grid."""
-    cores = len(usable_cores())
-    return min(cores, _share or cores)
+    return min([len(usable_cores()), *_shares.values()])
 
 
-def share_cores(threads: int) -> None:
-    """Limit the default, because other ranks use the same cores."""
-    global _share
-    _share = threads
+def share_cores(grid: object, threads: int | None) -> None:
+    """Limit the default while a grid is open, because its other ranks use the same cores."""
+    _shares.pop(id(grid), None)
+    if threads:
+        _shares[id(grid)] = threads
 
 
 def in_parallel(task: Callable[[int], T], threads: int) -> list[T]:

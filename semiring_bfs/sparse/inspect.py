@@ -91,17 +91,21 @@ def _fingerprint(
     return descents, total
 
 
-def sample_entries(rows: Rows, count: int = 512) -> tuple[np.ndarray, np.ndarray]:
-    """About `count` evenly spaced entries of a CSR pattern, off its diagonal, as (rows, columns)."""
+def sample_entries(rows: Rows, count: int) -> tuple[np.ndarray, np.ndarray]:
+    """About `count` evenly spaced entries, as (rows, columns)."""
     at = np.arange(0, rows.nnz, max(rows.nnz // count, 1), dtype=rows.indptr.dtype)
-    tails, heads = rows.indptr.searchsorted(at, "right") - 1, rows.indices[at].astype(np.int64)
-    return tails[tails != heads], heads[tails != heads]
+    stored = rows.indptr.searchsorted(at, "right") - 1
+    tails = rows.ids[stored] if rows.is_dcsc else stored
+    return tails.astype(np.int64), rows.indices[at].astype(np.int64)
 
 
 def holds(rows: Rows, tails: np.ndarray, heads: np.ndarray) -> np.ndarray:
-    """Whether each of a few entries is in a sorted CSR pattern."""
+    """Whether each of a few entries is in a sorted pattern."""
+    firsts, lasts = tails, tails + 1
+    if rows.is_dcsc:
+        firsts, lasts = rows.ids.searchsorted([firsts, lasts])
     found = []
-    for tail, head in zip(tails, heads.astype(rows.indices.dtype), strict=True):
-        row = rows.indices[rows.indptr[tail] : rows.indptr[tail + 1]]
+    for first, last, head in zip(firsts, lasts, heads.astype(rows.indices.dtype), strict=True):
+        row = rows.indices[rows.indptr[first] : rows.indptr[last]]
         found.append(row.searchsorted(head, "right") > row.searchsorted(head))
     return np.array(found, bool)

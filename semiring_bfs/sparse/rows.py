@@ -77,6 +77,13 @@ class Rows(NamedTuple):
             shift=shift,
         )
 
+    def between(self, start: int, stop: int) -> "Rows":
+        """The rows start … stop − 1, numbered from 0, and stored as these are."""
+        offsets = np.concatenate([[0], np.cumsum(self.degrees()[start:stop], dtype=np.int64)])
+        first = int(self.indptr[self.ids.searchsorted(start) if self.is_dcsc else start])
+        rows = Rows.csr(offsets, self.indices[first : first + offsets[-1]], self.ncols)
+        return rows.to_dcsc() if self.is_dcsc else rows
+
     def degrees(self) -> np.ndarray:
         """The length of every row, stored or not."""
         if not self.is_dcsc:

@@ -1,13 +1,15 @@
 """A search of a whole graph with the fused kernels."""
 
+from functools import cache
+
 import numpy as np
 
 from ...runtime import pool
 from ...sparse import bitmap
-from ...sparse.rows import signed_type
+from ...sparse.rows import Rows, signed_type
 from ..block import Block
 from ..traversal import Run
-from . import bits, run
+from . import bits, pairs, run
 from .pull import pull
 from .push import push
 
@@ -93,3 +95,19 @@ class FusedTraversal:
         if self._bitmap is None:
             self._bitmap = bits.from_vertices(self._as_list(), self.n)
         return self._bitmap
+
+
+@cache
+def load_kernels(offset_type: np.dtype, index_type: np.dtype) -> None:
+    """Compile every kernel of a search, or load it from disk, by searching a single vertex."""
+    rows = Rows.csr(np.zeros(2, offset_type), np.zeros(0, index_type), 1)
+    search = FusedTraversal(Block(rows, rows), np.zeros(1, np.int64), None, "min", 1)
+    search.pull()
+    search.push(1, 0)
+    none = pairs.from_bitmap(
+        push(search.block, search._as_list(), 0, search.visited, search.parents, 1),
+        search.parents,
+        0,
+        index_type,
+    )
+    pairs.merge(*none, 0, search.visited, search.visited, search.parents)

@@ -1,0 +1,211 @@
+"""The command line. This module declares it, and imports nothing heavy, so that --help is quick."""
+
+import re
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+from .. import __version__, choices
+
+Command = Callable[..., Any]
+
+
+def _group(*options: Callable[[Command], Command]) -> Callable[[Command], Command]:
+    def apply(command: Command) -> Command:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return apply
+
+
+def _columns(_: Any, __: Any, text: str | None) -> list[int | str] | None:
+    if text is None:
+        return None
+    parts = [part.strip() for part in text.split(",")]
+    if len(parts) != 2 or not all(parts) or any(re.fullmatch(r"0+|-\d+", part) for part in parts):
+        raise click.BadParameter("give two columns, as numbers from 1 or as names: 3,5 or from,to")
+    return [int(part) - 1 if re.fullmatch("[0-9]{1,9}", part) else part for part in parts]
+
+
+def _shape(_: Any, __: Any, text: str | None) -> tuple[int, int] | None:
+    if text is None:
+        return None
+    if not (match := re.fullmatch(r"([1-9][0-9]{0,8})\s*[xX×]\s*([1-9][0-9]{0,8})", text)):
+        raise click.BadParameter("give rows x columns, such as 2x3")
+    return int(match[1]), int(match[2])
+
+
+def _delimiter(_: Any, __: Any, text: str | None) -> str | None:
+    return {"tab": "\t", "\\t": "\t", "space": " "}.get(text or "", text)
+
+
+def _choice(name: str, options: tuple[str, ...], help: str) -> Callable[[Command], Command]:
+    return click.option(
+        name, type=click.Choice(options), default=options[0], show_default=True, help=help
+    )
+
+
+grid = click.option(
+    "--grid", metavar="RxC", callback=_shape, help="The grid's shape, under mpiexec."
+)
+as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+reading = _group(
+    click.argument("file"),
+    click.option("--directed/--undirected", default=None, help="Override what the file says."),
+    click.option(
+        "--format", type=click.Choice(choices.FORMATS), help="By default the content decides."
+    ),
+    click.option(
+        "--columns",
+        metavar="A,B",
+        callback=_columns,
+        help="Source and target: numbers from 1, or names.",
+    ),
+    click.option(
+        "--header/--no-header", default=None, help="Whether the first row names the columns."
+    ),
+    click.option(
+        "--delimiter", metavar="CHAR", callback=_delimiter, help="A character, 'tab' or 'space'."
+    ),
+    click.option("--drop-zeros", is_flag=True, help="Leave out edges whose weight is zero."),
+)
+searching = _group(
+    _choice("--direction", choices.DIRECTIONS, "Push, pull, or choose at each level."),
+    _choice("--semiring", choices.SEMIRINGS, "min gives the same tree everywhere; any is faster."),
+    _choice("--engine", choices.ENGINES, "Numba kernels, or python-graphblas calls."),
+    click.option(
+        "--threads", type=click.IntRange(1, 4096), help="Per process. By default, its cores."
+    ),
+)
+generating = _group(
+    click.option(
+        "--edgefactor",
+        type=click.IntRange(1),
+        default=16,
+        show_default=True,
+        help="Edges per vertex.",
+    ),
+    click.option(
+        "--seed", type=click.IntRange(0), default=0, show_default=True, help="For the generator."
+    ),
+)
+scale = click.argument("scale", type=click.IntRange(0, 48))
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(__version__, prog_name="semiring-bfs")
+def cli() -> None:
+    """Breadth-first search as sparse linear algebra.
+
+    \b
+    Examples:
+      semiring-bfs search edges.csv --source alice --target bob
+      semiring-bfs info web-Google.txt.gz
+      mpiexec -n 6 semiring-bfs search graph.mtx --source 1 --grid 2x3
+    """
+
+
+@cli.command()
+@click.option(
+    "--source",
+    "sources",
+    metavar="V",
+    multiple=True,
+    required=True,
+    help="A vertex, by the file's own id. May be repeated.",
+)
+@click.option(
+    "--target", metavar="V", help="Stop at this vertex's level, and print the path to it."
+)
+@click.option("--max-depth", type=click.IntRange(0), help="Leave deeper vertices unreached.")
+@click.option("--validate", is_flag=True, help="Check the tree by Graph500's rules.")
+@click.option(
+    "--output", metavar="OUT", help="Write vertex, level, parent: .csv .tsv .parquet .json"
+)
+@click.option("--plot", metavar="OUT.png", help="Draw the frontier and the cost of each level.")
+@_group(reading, searching, grid, as_json)
+def search(**flags: Any) -> None:
+    """Search the graph in FILE ('-' is standard input).
+
+    \b
+    Examples:
+      semiring-bfs search email-Enron.txt.gz --source 5038 --validate
+      semiring-bfs search routes.dat --columns 3,5 --source NAN --target LHR
+      semiring-bfs search friends.csv --undirected --source ann --output tree.csv
+    """
+    _run("search", flags)
+
+
+@cli.command()
+@_group(reading, grid, as_json)
+def info(**flags: Any) -> None:
+    """Describe the graph in FILE: size, direction, degrees and memory.
+
+    \b
+    Example:
+      semiring-bfs info road-usroads.mtx
+    """
+    _run("info", flags)
+
+
+@cli.command()
+@_group(reading, click.argument("out"), grid)
+def convert(**flags: Any) -> None:
+    """Write the graph in FILE as OUT: .mtx .txt .csv .tsv .parquet or .npz.
+
+    Add .gz, .bz2, .xz or .zst to compress text. An .npz file keeps everything, and opens fastest.
+
+    \b
+    Example:
+      semiring-bfs convert friends.csv friends.npz --undirected
+    """
+    _run("convert", flags)
+
+
+@cli.command()
+@_group(scale, click.argument("out"), generating, grid)
+def generate(**flags: Any) -> None:
+    """Write an undirected R-MAT graph of 2^SCALE vertices as OUT, in any format of convert.
+
+    \b
+    Example:
+      semiring-bfs generate 20 rmat20.npz --seed 7
+    """
+    _run("generate", flags)
+
+
+@cli.command()
+@_group(scale, generating)
+@click.option(
+    "--roots", type=click.IntRange(1), default=64, show_default=True, help="How many searches."
+)
+@_group(
+    searching,
+    _choice("--storage", choices.STORAGES, "How a grid stores its blocks."),
+    grid,
+    as_json,
+)
+def graph500(**flags: Any) -> None:
+    """Run the Graph500 benchmark on 2^SCALE vertices.
+
+    \b
+    Examples:
+      semiring-bfs graph500 20 --semiring any
+      mpiexec -n 4 semiring-bfs graph500 22 --grid 4x1 --json
+    """
+    _run("graph500", flags)
+
+
+def _run(command: str, flags: dict[str, Any]) -> None:
+    from .session import run
+
+    run(command, flags)
+
+
+def main() -> None:
+    """The console script. Under a launcher, only the first process prints help or a bad flag."""
+    from .terminal import guarded
+
+    guarded(lambda: cli.main(prog_name="semiring-bfs", standalone_mode=False))

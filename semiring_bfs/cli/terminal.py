@@ -1,0 +1,122 @@
+"""What reaches the terminal: results, notes, progress, errors and the exit status."""
+
+import contextlib
+import io
+import os
+import signal
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, NoReturn
+
+import click
+
+from ..runtime import progress
+from ..runtime.launcher import launched_rank, launched_ranks
+
+_SHOW_PROGRESS_AFTER = 0.5
+
+
+def harmless(text: str) -> str:
+    """The text with every control character spelled out, so that it cannot steer a terminal."""
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+
+
+def say(line: str = "") -> None:
+    print(harmless(line))
+
+
+def note(line: str, kind: str = "note") -> None:
+    print(f"{kind}: {harmless(line)}" if kind else harmless(line), file=sys.stderr)
+
+
+def table(rows: Iterable[list[str]]) -> None:
+    """Print rows of our own text, the first being the header."""
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+
+    header, *body = rows
+    grid = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for title in header:
+        grid.add_column(title, justify="right", no_wrap=True)
+    for row in body:
+        grid.add_row(*row)
+    console = Console(width=200, markup=False, highlight=False)
+    with console.capture() as capture:
+        console.print(grid)
+    print(capture.get(), end="")
+
+
+@contextlib.contextmanager
+def progress_bars() -> Iterator[None]:
+    """Show a bar for work that takes long, if standard error is a terminal."""
+    if not sys.stderr.isatty():
+        yield
+        return
+    from rich.console import Console
+    from rich.progress import Progress
+
+    bars, started = (
+        Progress(console=Console(stderr=True), transient=True, redirect_stdout=False),
+        time.monotonic(),
+    )
+    bar = bars.add_task("")
+
+    def show(task: str, done: float, total: float) -> None:
+        bars.update(bar, description=task, completed=done, total=total)
+        if time.monotonic() - started > _SHOW_PROGRESS_AFTER:
+            bars.start()
+
+    progress.listener = show
+    try:
+        yield
+    finally:
+        progress.listener = None
+        if bars.live.is_started:
+            bars.stop()
+
+
+def message(error: BaseException) -> str | None:
+    """What to tell the user of an error that is theirs to mend; None for a fault of ours."""
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
+    expected = ValueError | TypeError | MemoryError | OSError | ImportError
+    if isinstance(error, expected) or type(error).__name__ == "NoMPI":
+        return str(error) or "out of memory"
+    return None
+
+
+def guarded(command: Callable[[], Any]) -> NoReturn:
+    """Run a command, and turn whatever stops it into one message and an exit status."""
+    first = launched_ranks() == 1 or launched_rank() == 0
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    if launched_ranks() == 1:  # Unwind, so that no partial file is left. A job should die at once.
+        signal.signal(signal.SIGTERM, lambda *_: sys.exit(128 + signal.SIGTERM))
+    try:
+        with contextlib.redirect_stdout(sys.stdout if first else io.StringIO()):
+            command()
+        sys.stdout.flush()
+    except click.ClickException as error:
+        if first:
+            error.show()
+        fail(error.exit_code, first)
+    except (click.Abort, KeyboardInterrupt):
+        sys.exit(128 + signal.SIGINT)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(141)
+    except Exception as error:
+        if (text := message(error)) is None:
+            raise
+        if first:
+            note(text, "error")
+        fail(1, first)
+    sys.exit(0)
+
+
+def fail(status: int, first: bool) -> NoReturn:
+    if not first:  # A launcher may kill the first process, and its message, when another ends.
+        time.sleep(1)
+    sys.exit(status)

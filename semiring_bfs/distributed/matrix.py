@@ -1,0 +1,330 @@
+"""A square sparse matrix, cut into one block per rank."""
+
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .. import arguments, choices, display, engines
+from ..engines.block import Block
+from ..generators import rmat_edges, rmat_size
+from ..labels import Names
+from ..runtime import graphblas, memory
+from ..sparse.inspect import check_ids
+from . import construction
+from .construction import Batch
+from .grid import Grid
+from .names import GridNames
+from .partition import Partition, Span, sample_size
+from .vector import DistVector
+
+
+class DistMatrix:
+    """An n × n matrix on a grid, in which ``A[u, v]`` is the edge u → v.
+
+    Every constructor is collective, and takes `storage`: ``"csr"``, ``"dcsc"``, or ``"auto"``,
+    which picks DCSC for a block whose rows are nearly all empty.
+
+    Attributes
+    ----------
+    grid : Grid
+    n, nnz : int
+        The vertices, and the stored entries of all blocks.
+    directed : bool
+    loads : numpy.ndarray
+        The entries in each block, pr × pc.
+    notes : tuple of str
+        After `read`: how the file was read, then any doubts about it.
+    """
+
+    grid: Grid
+    n: int
+    nnz: int
+    directed: bool
+    loads: np.ndarray
+    notes: tuple[str, ...] = ()
+    _partition: Partition
+    _block: Block
+    _values: np.ndarray | None
+    _degree_sums: np.ndarray
+    _names: GridNames
+    _storage: str
+
+    def __init__(self) -> None:
+        raise TypeError("make a DistMatrix with from_edges, scatter, read or rmat")
+
+    @classmethod
+    def from_edges(
+        cls,
+        grid: Grid,
+        tails: Any,
+        heads: Any,
+        n: int,
+        directed: bool = True,
+        values: Any = None,
+        *,
+        storage: str = "auto",
+    ) -> "DistMatrix":
+        """From each rank's share of the edges tails[k] → heads[k], between vertices 0 … n − 1.
+
+        ``directed=False`` adds each edge's reverse. A repeated edge keeps its least value.
+        """
+        with _checked(grid)._together():
+            n, directed = arguments.integer("n", n, 0, 2**60), arguments.flag("directed", directed)
+            edges = [np.asarray(tails), np.asarray(heads)]
+            check_ids(edges[0], n, "tails")
+            check_ids(edges[1], n, "heads")
+            if (count := len(edges[0])) != len(edges[1]):
+                raise ValueError(f"there are {count} tails but {len(edges[1])} heads")
+            values = None if values is None else construction.checked_values(values, count)
+        grid._same("n and directed", n, directed)
+        dtype = construction.common_type(grid, values)
+        with grid._together():
+            if dtype is not None and values is None and count:
+                raise ValueError("values must be given on every rank that has edges, or on none")
+        partition = Partition.by_edges(grid, n, *edges)
+        batches = construction.in_batches(*edges, *([] if values is None else [values]))
+        return cls._build(partition, batches, count, storage, directed, not directed, dtype)
+
+    @classmethod
+    def scatter(
+        cls, grid: Grid, matrix: Any, root: int = 0, *, storage: str = "auto"
+    ) -> "DistMatrix":
+        """From anything that `bfs` takes, held by `root`; the other ranks pass None.
+
+        A matrix keeps its values. A NetworkX graph or a `Graph` keeps its labels, and has no values.
+        """
+        root = _checked(grid)._root(root)
+        edges: list[np.ndarray] = [np.empty(0, np.int64)] * 2
+        names, directed = Names(0), True
+        with grid._together():
+            if grid.rank == root:
+                edges, names, directed = construction.weighted_edges(matrix)
+                edges[2:] = (construction.checked_values(v, len(v)) for v in edges[2:])
+        n, directed = grid._world.each(names.n, directed)[root].tolist()
+        dtype = construction.common_type(grid, edges[2] if len(edges) == 3 else None)
+        partition, batches = (
+            Partition.by_edges(grid, n, *edges[:2]),
+            construction.in_batches(*edges),
+        )
+        self = cls._build(partition, batches, len(edges[0]), storage, bool(directed), False, dtype)
+        self._names = GridNames.held_by(grid, names, root)
+        return self
+
+    @classmethod
+    def read(cls, grid: Grid, path: Any, *, storage: str = "auto", **options: Any) -> "DistMatrix":
+        """From a file, with the options of `read_graph`. The matrix has labels, and no values."""
+        from .reading import read
+
+        return read(_checked(grid), path, storage, options)
+
+    @classmethod
+    def rmat(
+        cls, grid: Grid, scale: int, edgefactor: int = 16, seed: int = 0, *, storage: str = "auto"
+    ) -> "DistMatrix":
+        """The graph of `semiring_bfs.rmat`, generated on all ranks at once."""
+        with _checked(grid)._together():
+            n, m = rmat_size(scale, edgefactor, seed)
+            memory.require(
+                (24 * m + 16 * n) // grid.size, f"a share of an R-MAT graph of scale {scale}"
+            )
+        grid._same("scale, edgefactor and seed", scale, edgefactor, seed)
+        start, stop = (m * k // grid.size for k in (grid.rank, grid.rank + 1))
+
+        def batches() -> Iterator[Batch]:
+            for at in range(start, stop, construction.BATCH):
+                yield rmat_edges(scale, seed, at, min(at + construction.BATCH, stop))
+
+        sample = rmat_edges(
+            scale, seed, start, min(stop, start + sample_size(grid) // grid.size + 1)
+        )
+        return cls._from_tuples(
+            Partition.by_edges(grid, n, *sample), batches(), stop - start, storage
+        )
+
+    @classmethod
+    def _from_tuples(
+        cls, partition: Partition, batches: Iterable[Batch], count: int, storage: str
+    ) -> "DistMatrix":
+        """An undirected graph, without the tuples' self-loops."""
+        simple = ((tails[tails != heads], heads[tails != heads]) for tails, heads in batches)
+        return cls._build(partition, simple, count, storage, False, True, None)
+
+    @classmethod
+    def _build(
+        cls,
+        partition: Partition,
+        batches: Iterable[Batch],
+        count: int,
+        storage: str,
+        directed: bool,
+        mirror: bool,
+        dtype: Any,
+    ) -> "DistMatrix":
+        self, grid, own = cls.__new__(cls), partition.grid, partition.own
+        with grid._together():
+            arguments.choice("storage", storage, choices.STORAGES)
+            spans = partition.heads.size + partition.tails.size + own.size
+            memory.require(8 * spans, f"a block of a matrix of {partition.n:,} vertices")
+        late = mirror and grid.size == 1 and dtype is None  # The reverses need not be sent.
+        edges = construction.deliver(partition, batches, count, mirror and not late, dtype)
+        with grid._together():
+            built = construction.make_block(partition, edges, not directed, storage, late)
+        self.grid, self.n, self.directed, self._partition = grid, partition.n, directed, partition
+        (self._block, self._values), self._storage = built, storage
+        self.loads = grid._world.each(self._block.nnz).reshape(grid.shape)
+        self.nnz, self._names = int(self.loads.sum()), GridNames(grid, Names(self.n), 0, self.n)
+        degrees = construction.own_degrees(partition, self._block.by_tail, partition.tails.base)
+        self._degree_sums = construction.running_sums(degrees, own.start - own.base)
+        return self
+
+    @property
+    def imbalance(self) -> float:
+        """The fullest block's entries over the mean; 1 is perfect."""
+        return float(self.loads.max() / self.loads.mean()) if self.nnz else 1.0
+
+    @property
+    def nbytes(self) -> int:
+        """The bytes in the arrays that this rank has built so far."""
+        values = 0 if self._values is None else self._values.nbytes
+        return self._block.nbytes + values + self._degree_sums.nbytes + self._names.nbytes
+
+    @property
+    def storage(self) -> str:
+        """How this rank's block is stored by tails: "csr" or "dcsc"."""
+        return "dcsc" if self._block.by_tail.is_dcsc else "csr"
+
+    def bytes_per_rank(self) -> np.ndarray:
+        """Every rank's `nbytes`, pr × pc. Collective."""
+        return self.grid._world.each(self.nbytes).reshape(self.grid.shape)
+
+    @cached_property
+    def T(self) -> "DistMatrix":
+        """The matrix with every edge reversed. Collective the first time."""
+        return self._rebuilt(mirror=False) if self.directed or self._values is not None else self
+
+    def mxv(
+        self,
+        x: DistVector,
+        semiring: Any = "plus_times",
+        *,
+        mask: Any = None,
+        complement: bool = False,
+    ) -> DistVector:
+        """The new vector ``y[u] = ⊕ A[u, v] ⊗ x[v]``, masked as in `DistVector.vxm`. Collective."""
+        with self.grid._together():
+            if not isinstance(x, DistVector):
+                raise TypeError(f"x must be a DistVector, not {type(x).__name__}")
+        with graphblas.threads(self.grid.threads):
+            return x._product(self, semiring, mask, complement, forward=False)
+
+    def prepare(self, semiring: str = "min", engine: str = "auto") -> "DistMatrix":
+        """Build now what a first such search would build, and return the matrix. Collective."""
+        with self.grid._together():
+            arguments.choice("semiring", semiring, choices.SEMIRINGS)
+            if arguments.choice("engine", engine, choices.ENGINES) == "graphblas":
+                from ..engines.graphblas import matrix
+
+                matrix(self._block), [self._transposed_rows(piece) for piece in self._partition.row]
+            else:
+                engines.prepare(self._block, semiring, "fused", self.grid.threads)
+        return self
+
+    def plot(self) -> Any:
+        """Draw how the entries load the grid, and return the Matplotlib figure."""
+        from ..plot import plot_loads
+
+        return plot_loads(self.loads)
+
+    def __repr__(self) -> str:
+        return (
+            f"<DistMatrix: {display.counted(self.n, 'vertex', 'vertices')}, "
+            f"{display.counted(self.nnz, 'entry', 'entries')}, "
+            f"on {self.grid.shape[0]} x {self.grid.shape[1]}, imbalance {self.imbalance:.2f}>"
+        )
+
+    @cached_property
+    def _both_ways(self) -> "DistMatrix":
+        return self._rebuilt(mirror=True) if self.directed else self
+
+    @cached_property
+    def _edges(self) -> int:
+        """The number of edges, an undirected one counted once. Collective."""
+        return self.nnz if self.directed else (self.nnz + self._loops) // 2
+
+    @cached_property
+    def _loops(self) -> int:
+        return int(self.grid._world.sum(sum(int((t == h).sum()) for t, h, *_ in self._batches())))
+
+    def _degrees(self) -> tuple[np.ndarray, np.ndarray]:
+        """The out-degrees and in-degrees of our own vertices. Collective."""
+        own, heads = self._partition.own, self._partition.heads
+        out = np.diff(self._degree_sums[own.start - own.base :])
+        return out, construction.own_degrees(self._partition, self._block.by_head, heads.base)
+
+    def _batches(self) -> Iterator[Batch]:
+        """Our block's entries, by their global indices."""
+        partition, at = self._partition, 0
+        for tails, heads in self._block.by_tail.batches(construction.BATCH):
+            values = [] if self._values is None else [self._values[at : at + len(tails)]]
+            yield (
+                tails + np.int64(partition.tails.base),
+                heads + np.int64(partition.heads.base),
+                *values,
+            )
+            at += len(tails)
+
+    def _rebuilt(self, mirror: bool) -> "DistMatrix":
+        reverses = ((heads, tails, *values) for tails, heads, *values in self._batches())
+        dtype = None if self._values is None else self._values.dtype
+        directed = self.directed and not mirror
+        other = self._build(
+            self._partition, reverses, self._block.nnz, self._storage, directed, mirror, dtype
+        )
+        other._names, other.notes = self._names, self.notes
+        return other
+
+    @property
+    def _dtype(self) -> Any:
+        return graphblas.start().dtypes.lookup_dtype(
+            bool if self._values is None else self._values.dtype
+        )
+
+    def _matrix(self) -> Any:
+        """Our block as a Matrix, with its values."""
+        from ..engines.graphblas import matrix, to_matrix
+
+        if self._values is None:
+            return matrix(self._block)
+        return self._block.layout(
+            "values", lambda: to_matrix(self._block.by_tail, "A", self._values)
+        )
+
+    def _global_matrix(self) -> Any:
+        """Our block's pattern as a hypersparse n × n Matrix."""
+
+        def make() -> Any:
+            tails, heads, _ = self._matrix().to_coo(values=False)
+            tails, heads = tails + self._partition.tails.base, heads + self._partition.heads.base
+            return graphblas.start().Matrix.from_coo(tails, heads, True, nrows=self.n, ncols=self.n)
+
+        return self._block.layout("global", make)
+
+    def _transposed_rows(self, piece: Span) -> Any:
+        """The rows of our block of Aᵀ that belong to one piece, as a Matrix."""
+        from ..engines.graphblas import matrix, to_matrix
+
+        block, base = self._block, self._partition.heads.base
+        if piece.size == block.heads:
+            return matrix(block, transposed=True)
+        rows = block.by_head.between
+        return block.layout(
+            piece, lambda: to_matrix(rows(piece.start - base, piece.stop - base), "AT")
+        )
+
+
+def _checked(grid: Any) -> Grid:
+    if not isinstance(grid, Grid):
+        raise TypeError(f"grid must be a Grid, not {type(grid).__name__}")
+    return grid

@@ -1,0 +1,106 @@
+"""Vertices' names on a grid, where each rank may know only some of them."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from ..arguments import shown
+from ..labels import IntegerLabels, Names, ObjectLabels, is_integer
+from .grid import Grid
+
+
+class GridNames(Names):
+    """`part` names the positions from `start` on. Every method is collective.
+
+    Consecutive integers are known everywhere, a file's integer ids are spread over the ranks, and
+    any other labels stay on the rank that read them.
+    """
+
+    def __init__(self, grid: Grid, part: Names, start: int, n: int) -> None:
+        super().__init__(n)
+        self.grid, self.part, self.start = grid, part, start
+
+    @classmethod
+    def held_by(cls, grid: Grid, names: Names, root: int) -> "GridNames":
+        """From the names that `root` has."""
+        n, first, consecutive = grid._world.each(names.n, names.first, type(names) is Names)[
+            root
+        ].tolist()
+        if consecutive:
+            return cls(grid, Names(n, first), 0, n)
+        return cls(grid, names if grid.rank == root else ObjectLabels([]), 0, n)
+
+    @property
+    def nbytes(self) -> int:
+        return self.part.nbytes
+
+    def at(self, positions: np.ndarray) -> np.ndarray:
+        if type(self.part) is Names:
+            return self.part.at(positions)
+        here = np.flatnonzero((self.start <= positions) & (positions < self.start + self.part.n))
+        names = np.empty(len(positions), object)
+        for where, part in self.grid._world.comm.allgather(
+            (here, self.part.at(positions[here] - self.start))
+        ):
+            names[where] = part
+        return names
+
+    def find(self, name: Any) -> int | None:
+        position = int(self._positions([name])[0])
+        return position if position >= 0 else None
+
+    def positions(self, names: Any, role: str = "source") -> np.ndarray:
+        with self.grid._together():
+            names = names.tolist() if isinstance(names, np.ndarray) else names
+            several = isinstance(names, Iterable) and not isinstance(names, str | bytes)
+            listed = list(names) if several else [names]
+            if isinstance(names, set | frozenset):  # Each process would order it differently.
+                listed.sort(key=shown)
+        self.grid._same(f"the {role}", [shown(name) for name in listed])
+        # A tuple may be one label. Ranks must do alike here, whatever container each was given.
+        found = self._positions([names if isinstance(names, tuple | frozenset) else None, *listed])
+        if found[0] >= 0:
+            return found[:1]
+        if (missing := np.flatnonzero(found[1:] < 0)).size:
+            raise self.unknown(listed[missing[0]], role)
+        return found[1:]
+
+    def sources(self, source: Any) -> np.ndarray:
+        positions = self.positions(source)
+        with self.grid._together():
+            return Names(self.n).sources(positions)
+
+    def unknown(self, name: Any, role: str) -> Exception:
+        """Raises the error, with a hint from the labels nearest to the name."""
+        part = self.part
+        if self._is_spread():
+            near = part.labels.searchsorted(name) if is_integer(name) and abs(name) < 2**63 else 0  # type: ignore[union-attr]
+            picks = np.clip([0, near - 1, near, part.n - 1], 0, part.n - 1)[: 4 * part.n]
+            part = IntegerLabels(np.unique(self.grid._world.allgatherv(part.at(picks))[0]))
+        with self.grid._together():
+            if part.n or not self.n:
+                raise part.unknown(name, role)
+        raise AssertionError("some rank has a name")
+
+    def parse(self, text: str) -> Any:
+        readings = self.grid._world.comm.allgather([self.part.parse(text)] * bool(self.part.n))
+        return next((reading[0] for reading in readings if reading), text)
+
+    def gathered(self, root: int) -> Names:
+        """All the names, on `root`."""
+        if type(self.part) is Names:
+            return self.part
+        if self._is_spread():
+            return IntegerLabels(
+                self.grid._world.gatherv(self.part.at(np.arange(self.part.n)), root)
+            )
+        parts = self.grid._world.comm.gather(None if self.grid.rank == root else self.part, root)
+        return next((part for part in parts or () if part and part.n), self.part)
+
+    def _is_spread(self) -> bool:
+        return not self.grid._world.any(type(self.part) is not IntegerLabels)
+
+    def _positions(self, names: list[Any]) -> np.ndarray:
+        found = (self.part.find(name) for name in names)
+        return self.grid._world.max([-1 if at is None else self.start + at for at in found])

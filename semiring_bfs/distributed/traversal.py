@@ -1,0 +1,127 @@
+"""Algorithms 3 and 4: a search in progress on the grid. Every method is collective.
+
+Each rank keeps its own piece of the frontier, the visited set and the tree. The engines differ in
+how they store those and multiply a block; the communication of a pull is here, once.
+"""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from ..engines.traversal import Run
+from ..sparse import bitmap
+from . import phases
+from .matrix import DistMatrix
+from .partition import Span
+
+Pairs = tuple[np.ndarray, np.ndarray]
+
+
+class GridTraversal(ABC):
+    def __init__(self, A: DistMatrix, target: int | None, semiring: str, threads: int) -> None:
+        self.A, self.grid, self.partition, self.own = A, A.grid, A._partition, A._partition.own
+        self.target, self.semiring, self.threads = target, semiring, threads
+        self.level, self.size = -1, 0
+        self._edges: int | None = None
+        self._readings: list[np.ndarray] = []
+        # The bits of our piece's words that are other pieces'.
+        self.foreign = np.zeros(self.own.words, np.int64)
+        if self.own.words:
+            self.foreign[:1] |= bitmap.pack(np.arange(64) < self.own.start - self.own.base)
+            self.foreign[-1:] |= bitmap.pack(np.arange(64) > (self.own.extent - 1) % 64)
+
+    def frontier_edges(self) -> int:
+        if self._edges is None:
+            self._edges = int(self.grid._world.sum(self._own_edges()))
+        return self._edges
+
+    def at_target(self) -> bool:
+        if self.target is None:
+            return False
+        return self.grid._world.any(
+            self.own.start <= self.target < self.own.stop and self._has(self.target)
+        )
+
+    def offers_pull(self) -> bool:
+        return True
+
+    def push(self, most_levels: int, most_edges: int) -> Run:
+        """Algorithm 3."""
+        run = Run([self.size], [self.frontier_edges()])
+        self._top_down()
+        self._end_level()
+        return run
+
+    def pull(self) -> Run:
+        """Algorithm 4: each piece of the grid row visits each rank of the row in turn."""
+        size, (_, pc), (_, j) = self.size, self.grid.shape, self.grid.coords
+        frontier, visited = self._bitmaps()
+        self._begin_pull(phases.expand_bitmap(self.partition, frontier))
+        completed = visited = visited | self.foreign
+        restart = visited if self.semiring == "min" else None
+        self._pull_piece(self.own, completed)
+        for step in range(1, pc):
+            piece = self.partition.row[(j - step) % pc]
+            completed = phases.rotate(
+                self.partition, step, completed | self._found_bitmap(), restart
+            )
+            self._pull_piece(piece, completed)
+            self._update(*phases.send_updates(self.grid, step, *self._found_pairs(piece)))
+        return Run([size], [self._end_level()])  # type: ignore[arg-type]
+
+    def traffic(self) -> np.ndarray:
+        """Per step and phase: the words sent by all ranks, and the slowest rank's seconds."""
+        readings, world = np.array(self._readings), self.grid._world
+        return np.stack([world.sum(readings[1:, 0]), world.max(readings[1:, 1])])
+
+    def _end_level(self) -> int | None:
+        """Make what was found the frontier. Returns the edges that a pull examined, if known."""
+        self.level += 1
+        size, examined = self._advance()
+        self.size, total = self.grid._world.sum([size, examined or 0]).tolist()
+        self._edges = None
+        self._readings.append(self.grid._meter.read())
+        return None if examined is None else total
+
+    @abstractmethod
+    def arrays(self) -> Pairs:
+        """Our piece of the parents and of the levels."""
+
+    @abstractmethod
+    def _own_edges(self) -> int: ...
+
+    @abstractmethod
+    def _has(self, v: int) -> bool:
+        """Whether one of our vertices is visited."""
+
+    @abstractmethod
+    def _top_down(self) -> None:
+        """Transpose, expand, multiply and fold."""
+
+    @abstractmethod
+    def _bitmaps(self) -> Pairs:
+        """Our piece of the frontier and of the visited set."""
+
+    @abstractmethod
+    def _begin_pull(self, frontier: np.ndarray) -> None:
+        """Take the frontier among the block's tails."""
+
+    @abstractmethod
+    def _pull_piece(self, piece: Span, completed: np.ndarray) -> None:
+        """Pull for the heads of a piece that are not completed. Keep the result if it is ours."""
+
+    @abstractmethod
+    def _found_bitmap(self) -> np.ndarray:
+        """The heads that the last pull found."""
+
+    @abstractmethod
+    def _found_pairs(self, piece: Span) -> Pairs:
+        """The same heads, and their parents."""
+
+    @abstractmethod
+    def _update(self, children: np.ndarray, parents: np.ndarray) -> None:
+        """Merge candidates for our vertices, by ⊕."""
+
+    @abstractmethod
+    def _advance(self) -> tuple[int, int | None]:
+        """Assign the level. Returns our part of its size, and of the edges examined."""

@@ -1,0 +1,235 @@
+"""A sparse vector, of which each rank owns one contiguous piece."""
+
+import contextlib
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from .. import arguments
+from ..runtime import graphblas
+from ..sparse.inspect import check_ids
+from .construction import checked_values, common_type
+from .grid import Grid
+from .partition import Partition
+
+
+class DistVector:
+    """A distributed ``graphblas.Vector``. Every method is collective.
+
+    The methods take python-graphblas's operators and follow its meanings, but compute at once.
+    Masks are structural: only the places of their entries count.
+
+    Attributes
+    ----------
+    grid : Grid
+    size : int
+    """
+
+    grid: Grid
+    size: int
+    _partition: Partition
+    _piece: Any
+
+    def __init__(self) -> None:
+        raise TypeError("make a DistVector with DistVector.from_coo(grid, indices, values, size=n)")
+
+    @classmethod
+    def _of(cls, partition: Partition, piece: Any) -> "DistVector":
+        self = cls.__new__(cls)
+        self.grid, self.size, self._partition, self._piece = (
+            partition.grid,
+            partition.n,
+            partition,
+            piece,
+        )
+        return self
+
+    @classmethod
+    def from_coo(
+        cls,
+        grid: Grid,
+        indices: Any,
+        values: Any = 1.0,
+        dtype: Any = None,
+        *,
+        size: int,
+        dup_op: Any = None,
+    ) -> "DistVector":
+        """A vector from each rank's share of the entries; `values` may be one scalar.
+
+        An index may be given twice, on one rank or on several, if its values are equal or
+        `dup_op` combines them.
+        """
+        gb = graphblas.start()
+        with grid._together():
+            size, indices = arguments.integer("size", size, 0, 2**60), np.asarray(indices)
+            check_ids(indices, size, "indices")
+            values = checked_values(values, len(indices))
+            if dtype is not None:
+                values = values.astype(gb.dtypes.lookup_dtype(dtype).np_type)
+        grid._same("size", size)
+        values, partition = values.astype(common_type(grid, values)), Partition.even(grid, size)
+        indices = indices.astype(np.int64)
+        indices, values = grid._world.route(partition.owners(indices), indices, values)
+        with grid._together():
+            if dup_op is None:
+                indices, first, place = np.unique(indices, return_index=True, return_inverse=True)
+                if not np.array_equal(values[first][place], values, equal_nan=True):
+                    raise ValueError(
+                        "an index has two different values; pass dup_op to combine them"
+                    )
+                values = values[first]
+            own = partition.own
+            piece = gb.Vector.from_coo(indices - own.start, values, size=own.size, dup_op=dup_op)
+        return cls._of(partition, piece)
+
+    @property
+    def dtype(self) -> Any:
+        """The type of the values. Not collective."""
+        return self._piece.dtype
+
+    @property
+    def nvals(self) -> int:
+        """The number of entries on all ranks."""
+        return int(self.grid._world.sum(self._piece.nvals))
+
+    def vxm(
+        self, A: Any, semiring: Any = "plus_times", *, mask: Any = None, complement: bool = False
+    ) -> "DistVector":
+        """The new vector ``y[v] = ⊕ x[u] ⊗ A[u, v]``, kept only under the mask.
+
+        With `complement`, it is kept only where the mask has no entry.
+        """
+        with graphblas.threads(self.grid.threads):
+            return self._product(A, semiring, mask, complement)
+
+    def assign(
+        self, y: Any, mask: Any = None, *, complement: bool = False, accum: Any = None
+    ) -> None:
+        """``x(mask.S, accum) << y``, for a DistVector or a scalar `y`.
+
+        Under the mask this vector becomes `y`, so it loses the entries that `y` lacks, unless
+        `accum` merges the two. Outside the mask it is unchanged.
+        """
+        with self._beside(mask, *([y] if isinstance(y, DistVector) else []), lead=y):
+            target = self._piece(mask=_mask(mask, complement), accum=accum)
+            if isinstance(y, DistVector):
+                target << y._piece
+            else:
+                target[:] << y
+
+    def ewise_add(self, y: "DistVector", op: Any = "plus") -> "DistVector":
+        """The union of two vectors' entries, with `op` where both have one."""
+        with self._beside(y, lead=y):
+            piece = self._piece.ewise_add(y._piece, _by_value(op)).new()
+        return self._of(self._partition, piece)
+
+    def ewise_mult(self, y: "DistVector", op: Any = "times") -> "DistVector":
+        """`op` where both vectors have an entry."""
+        with self._beside(y, lead=y):
+            piece = self._piece.ewise_mult(y._piece, _by_value(op)).new()
+        return self._of(self._partition, piece)
+
+    def isequal(self, y: "DistVector") -> bool:
+        """Whether the two vectors have the same entries."""
+        with self._beside(y, lead=y):
+            differs = not self._piece.isequal(y._piece)
+        return not self.grid._world.any(differs)
+
+    def dup(self) -> "DistVector":
+        """A copy."""
+        return self._of(self._partition, self._piece.dup())
+
+    def reduce(self, monoid: Any = "plus") -> Any:
+        """All values combined, as a Python scalar on every rank; None if there are none."""
+        with self._beside():
+            part = self._piece.reduce(monoid).new()
+        parts, _ = self.grid._world.allgatherv(
+            np.array([part.value] * part.nvals, part.dtype.np_type)
+        )
+        whole = graphblas.start().Vector.from_coo(np.arange(len(parts)), parts, size=self.grid.size)
+        return whole.reduce(monoid).new().value
+
+    def gather(self, root: int = 0) -> Any:
+        """The whole vector as a ``graphblas.Vector`` on `root`, and None elsewhere."""
+        root = self.grid._root(root)
+        indices, values = (self.grid._world.gatherv(array, root) for array in self._entries())
+        if self.grid.rank != root:
+            return None
+        return graphblas.start().Vector.from_coo(indices, values, self.dtype, size=self.size)
+
+    def __repr__(self) -> str:
+        return f"<DistVector: size {self.size:,}, {self.dtype}, {self._piece.nvals:,} entries here>"
+
+    def _entries(self) -> tuple[np.ndarray, np.ndarray]:
+        indices, values = self._piece.to_coo()
+        return indices.view(np.int64) + self._partition.own.start, values
+
+    def _product(
+        self, A: Any, semiring: Any, mask: Any, complement: bool, forward: bool = True
+    ) -> "DistVector":
+        from . import product
+        from .matrix import DistMatrix
+
+        with self.grid._together():
+            if not isinstance(A, DistMatrix):
+                raise TypeError(f"A must be a DistMatrix, not {type(A).__name__}")
+            _check_operands(A.grid, A.n, self, mask)
+            _mask(mask, complement)
+            types = (self.dtype, A._dtype)[:: 1 if forward else -1]
+            semiring = product.typed_semiring(semiring, *types)
+        for vector in filter(None, (self, mask)):
+            vector._move(A._partition)
+        piece = (
+            product.vxm(self._piece, A, semiring)
+            if forward
+            else product.mxv(A, self._piece, semiring)
+        )
+        return self._of(
+            A._partition, piece if mask is None else piece.dup(mask=_mask(mask, complement))
+        )
+
+    @contextlib.contextmanager
+    def _beside(self, *others: Any, lead: Any = None) -> Iterator[None]:
+        """Cut this vector and the others alike, as `lead` is cut, for work on their pieces."""
+        with self.grid._together():
+            _check_operands(self.grid, self.size, *others)
+        even = self._partition == Partition.even(self.grid, self.size)
+        partition = lead._partition if even and isinstance(lead, DistVector) else self._partition
+        for vector in filter(None, (self, *others)):
+            vector._move(partition)
+        with self.grid._together(), graphblas.threads(self.grid.threads):
+            yield
+
+    def _move(self, partition: Partition) -> None:
+        """Take on other cuts. A vector that meets a matrix keeps the matrix's from then on."""
+        if partition is not self._partition and partition != self._partition:
+            from .product import from_sorted
+
+            indices, values = self._entries()
+            indices, values = self.grid._world.route(partition.owners(indices), indices, values)
+            self._piece = from_sorted(indices - partition.own.start, values, partition.own.size)
+        self._partition = partition
+
+
+def _check_operands(grid: Grid, size: int, *vectors: Any) -> None:
+    for vector in vectors:
+        if vector is not None and not isinstance(vector, DistVector):
+            raise TypeError(f"expected a DistVector, not {type(vector).__name__}")
+        if vector is not None and (vector.grid is not grid or vector.size != size):
+            raise ValueError(f"expected a vector of size {size} on the same grid, not {vector}")
+
+
+def _mask(mask: DistVector | None, complement: bool) -> Any:
+    if mask is None:
+        if complement:
+            raise ValueError("complement=True needs a mask")
+        return None
+    return ~mask._piece.S if arguments.flag("complement", complement) else mask._piece.S
+
+
+def _by_value(op: Any) -> Any:
+    if getattr(op, "is_positional", False):
+        raise ValueError(f"{op} is positional; only a product's semiring may be")
+    return op

@@ -1,0 +1,116 @@
+"""64 searches at once: bit s of a vertex's word belongs to source s.
+
+    next⟨¬visited⟩ = Aᵀ ∨.∧ frontier
+
+with n × 64 matrices of bits, so that one OR moves every search along an edge.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from ...runtime import pool
+from ...runtime.intrinsics import prefetch, raw, scratch
+from ...runtime.jit import kernel
+from ...sparse.rows import Rows
+from ..block import Block
+
+WIDTH = 64
+# Levels are kept in so many bit planes. Every level costs a pass over all vertices, so past this
+# depth the searches share too little, and separate ones are faster.
+PLANES = 6
+DEEPEST = 2**PLANES - 2
+_STRIP = 512
+
+
+def sweep(block: Block, sources: np.ndarray, max_depth: int, out: np.ndarray) -> bool:
+    """Fill a row of `out` with the levels from each source; or give up, past DEEPEST levels."""
+    n, by_tail = block.heads, block.by_tail
+    visited, frontier, found = state = pool.empty(3 * n, np.int64).reshape(3, n)
+    planes = pool.empty(PLANES * n, np.int64).reshape(PLANES, n)
+    state.fill(0)
+    np.bitwise_or.at(found, sources, np.int64(1) << np.arange(len(sources)))
+    for level in range(DEEPEST + 1):
+        if (level + 1).bit_count() == 1:
+            planes[level.bit_length()] = 0
+        alive, edges = _assign(by_tail.indptr, found, visited, frontier, planes, level + 1)
+        if not alive or level == max_depth:
+            _write_levels(planes[: (level + 1).bit_length()], out)
+            return True
+        # A push writes at random where a pull reads, and a pull can stop early.
+        if 4 * edges > block.nnz:
+            _pull(block.by_head, frontier, visited, alive, found)
+        else:
+            _push(by_tail, frontier, found)
+    return False
+
+
+@kernel
+def _assign(
+    indptr: np.ndarray,
+    found: np.ndarray,
+    visited: np.ndarray,
+    frontier: np.ndarray,
+    planes: np.ndarray,
+    code: int,
+) -> tuple[int, int]:
+    """frontier⟨¬visited⟩ = found, and planes⟨frontier⟩ = code. Clears `found`.
+
+    Returns the searches that go on, and the edges out of the frontier's vertices.
+    """
+    alive = edges = 0
+    for v in range(len(found)):
+        fresh = frontier[v] = found[v] & ~visited[v]
+        visited[v] |= fresh
+        found[v] = 0
+        alive |= fresh
+        edges += (np.int64(indptr[v + 1]) - np.int64(indptr[v])) * (fresh != 0)
+    for k in range(len(planes)):
+        if code >> k & 1:
+            for v in range(len(found)):
+                planes[k, v] |= frontier[v]
+    return alive, edges
+
+
+@kernel
+def _push(rows: Rows, frontier: np.ndarray, found: np.ndarray) -> None:
+    index, word = raw(rows.indices), raw(found)
+    for u in range(len(frontier)):
+        searches = frontier[u]
+        if searches:
+            for e in range(np.int64(rows.indptr[u]), np.int64(rows.indptr[u + 1])):
+                word[index[e]] |= searches
+
+
+@kernel
+def _pull(
+    rows: Rows, frontier: np.ndarray, visited: np.ndarray, alive: int, found: np.ndarray
+) -> None:
+    index, word = raw(rows.indices), raw(frontier)
+    for v in range(len(found)):
+        waiting = missing = alive & ~visited[v]
+        start, end = np.int64(rows.indptr[v]), np.int64(rows.indptr[v + 1])
+        prefetch(index, start + 256)
+        while start < end and missing:  # Eight entries at a time; the last may repeat.
+            for e in range(8):
+                missing &= ~word[index[min(start + e, end - 1)]]
+            start += 8
+        found[v] = waiting & ~missing
+
+
+@kernel
+def _write_levels(planes: np.ndarray, out: Any) -> None:
+    """out[s, v] = (bit s of v's words, read across the planes) − 1, a cached strip at a time."""
+    codes = scratch(_STRIP)
+    for start in range(0, planes.shape[1], _STRIP):
+        size = min(_STRIP, planes.shape[1] - start)
+        for s in range(len(out)):
+            for v in range(size):
+                codes[v] = -1
+            for k in range(len(planes)):
+                plane = raw(planes[k, start:])
+                for v in range(size):
+                    codes[v] += (plane[v] >> s & 1) << k
+            row = raw(out[s, start:])
+            for v in range(size):
+                row[v] = codes[v]

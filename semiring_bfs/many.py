@@ -1,0 +1,111 @@
+"""`distances`: an independent search from each of many sources."""
+
+import sys
+from collections import deque
+from typing import Any
+
+import numpy as np
+
+from . import arguments, choices, engines
+from .engines.block import Block
+from .engines.fused import batch
+from .graph import Graph, block_for
+from .inputs import is_distributed
+from .labels import Names
+from .runtime import memory
+from .runtime.threads import default_threads, in_parallel, worthwhile
+from .search import bfs
+from .sparse.rows import signed_type
+
+# A sweep costs about as much as this many separate searches.
+FEWEST_IN_A_SWEEP = 8
+
+
+def distances(
+    A: Any,
+    sources: Any,
+    *,
+    directed: bool = True,
+    max_depth: int | None = None,
+    threads: int | None = None,
+    engine: str = "auto",
+) -> np.ndarray:
+    """The number of edges on a shortest path from each source to every vertex.
+
+    Parameters
+    ----------
+    A, directed, max_depth, threads, engine
+        As in `bfs`, on one machine.
+    sources : iterable of vertices
+        Their order and their repeats are kept.
+
+    Returns
+    -------
+    numpy.ndarray
+        One row of levels per source, indexed by position; −1 means unreached.
+    """
+    if is_distributed(A):
+        raise TypeError("distances runs on one machine; on a DistMatrix, call bfs for each source")
+    directed, max_depth = arguments.flag("directed", directed), arguments.depth_limit(max_depth)
+    arguments.choice("engine", engine, choices.ENGINES)
+    threads = arguments.thread_count(threads) or default_threads()
+    block, names = block_for(A, directed, threads, reused=True)
+    positions, n = names.positions(sources), names.n
+    dtype, depth = np.dtype(signed_type(n)), sys.maxsize if max_depth is None else max_depth
+    memory.require(
+        len(positions) * n * dtype.itemsize, f"a table of {len(positions):,} x {n:,} levels"
+    )
+    table = np.empty((len(positions), n), dtype)
+    if engines.choose(engine, A, n + block.nnz) == "fused":
+        _fused(block, positions, depth, threads, table)
+    else:
+        from .engines.graphblas import search_each
+
+        with engines.running("graphblas", threads):
+            for at in range(0, len(positions), batch.WIDTH):
+                rows = slice(at, at + batch.WIDTH)
+                table[rows] = search_each(block, positions[rows], depth, dtype)
+    return table
+
+
+def _fused(block: Block, sources: np.ndarray, depth: int, threads: int, table: np.ndarray) -> None:
+    """Each thread sweeps batches of its own. What is too deep or too few is searched separately."""
+    threads = worthwhile(threads, len(sources) * (block.heads + block.nnz))
+    width = min(max(-(-len(sources) // threads), 1), batch.WIDTH)
+    batches = deque(
+        range(at, min(at + width, len(sources))) for at in range(0, len(sources), width)
+    )
+    separate: deque[int] = deque()
+    too_deep = False
+
+    def sweep(rows: range) -> None:
+        nonlocal too_deep
+        if len(rows) >= FEWEST_IN_A_SWEEP and not too_deep:
+            part = slice(rows.start, rows.stop)
+            if batch.sweep(block, sources[part], depth, table[part]):
+                return
+            too_deep = True
+        separate.extend(rows)
+
+    def search(row: int) -> None:
+        options: dict[str, Any] = {"max_depth": depth, "threads": threads // workers}
+        table[row] = bfs(graph, sources[row], engine="fused", **options).levels
+
+    _share_out(batches, sweep, min(threads, len(batches)))
+    graph, workers = Graph._of(block, Names(block.heads), True), min(threads, len(separate))
+    _share_out(separate, search, workers)
+
+
+def _share_out(jobs: deque, do: Any, threads: int) -> None:
+    def work(_: int) -> None:
+        while True:
+            try:
+                job = jobs.popleft()
+            except IndexError:
+                return
+            do(job)
+
+    try:
+        in_parallel(work, max(threads, 1))
+    finally:
+        jobs.clear()  # After Ctrl-C, the other threads stop too.

@@ -1,0 +1,29 @@
+"""Find out whether an MPI launcher started this process, without starting MPI."""
+
+import os
+
+# Open MPI; MPICH, Intel MPI and Slurm's PMI; MVAPICH; Cray's PALS; srun. A batch script that
+# srun did not start has SLURM_NTASKS too, so that one proves nothing.
+_SIZES = (
+    "OMPI_COMM_WORLD_SIZE",
+    "PMI_SIZE",
+    "MV2_COMM_WORLD_SIZE",
+    "PALS_LOCAL_SIZE",
+    "SLURM_STEP_NUM_TASKS",
+)
+_RANKS = ("OMPI_COMM_WORLD_RANK", "PMI_RANK", "MV2_COMM_WORLD_RANK", "PMIX_RANK", "PALS_RANKID")
+
+
+def launched_ranks() -> int:
+    """At least how many processes the launcher started; 1 if there is no launcher."""
+    return max(_first(_SIZES), _first(_RANKS) + 1)
+
+
+def launched_rank() -> int:
+    """This process's number, as the launcher gave it."""
+    return _first((*_RANKS, "SLURM_PROCID"))
+
+
+def _first(names: tuple[str, ...]) -> int:
+    values = (os.environ.get(name, "") for name in names)
+    return next((int(value) for value in values if value.isdecimal()), 0)
