@@ -11,8 +11,8 @@ if TYPE_CHECKING:
     from .generators import rmat
     from .graph import Graph
     from .io import read_graph
-    from .result import BFSResult
     from .many import distances
+    from .result import BFSResult
     from .search import bfs
     from .validation import InvalidTree, validate
 

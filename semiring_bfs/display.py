@@ -7,7 +7,7 @@ from typing import Any
 from .arguments import shown
 
 
-def abridged(values: Sequence[Any], most: int = 8) -> str:
+def abridged(values: Any, most: int = 8) -> str:
     """A list's repr without its middle."""
     if len(values) <= most:
         return f"[{', '.join(map(shown, values))}]"

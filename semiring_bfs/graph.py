@@ -114,16 +114,11 @@ class Graph:
     def _loops(self) -> int:
         return sum(int((tails == heads).sum()) for tails, heads in self._block.by_tail.batches())
 
-    def _degrees(self) -> tuple[np.ndarray, np.ndarray]:
-        """The out-degree and the in-degree of every vertex."""
-        rows = self._block.by_tail
-        if self._block.symmetric:
-            return rows.degrees(), rows.degrees()
-        return rows.degrees(), self._block.by_head.degrees()
+    def _out_degrees(self) -> np.ndarray:
+        return self._block.by_tail.degrees()
 
-    def _isolated(self) -> int:
-        out, into = self._degrees()
-        return int(np.count_nonzero((out == 0) & (into == 0)))
+    def _in_degrees(self) -> np.ndarray:
+        return self._block.by_head.degrees()
 
     def _size(self) -> str:
         vertices, edges = display.counted(self.n, "vertex", "vertices"), self._edges

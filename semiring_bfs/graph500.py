@@ -148,7 +148,8 @@ def run(
 
 def statistics(times: np.ndarray, tuples: np.ndarray) -> dict[str, float]:
     """The `bfs_*` fields. TEPS is a rate, so its mean and deviation are the harmonic ones."""
-    fields, rates, freedom = {}, tuples / times, max(len(times) - 1, 1)
+    fields: dict[str, float] = {}
+    rates, freedom = tuples / times, max(len(times) - 1, 1)
     for name, values in (("time", times), ("nedge", tuples), ("TEPS", rates)):
         quartiles = np.quantile(values, [0, 0.25, 0.5, 0.75, 1], method="hazen").tolist()
         names = ("min", "firstquartile", "median", "thirdquartile", "max")

@@ -16,7 +16,7 @@ from . import arguments
 from .graph import Graph
 from .inputs import is_distributed, pattern_of
 from .labels import Names
-from .runtime.intrinsics import prefetch, raw
+from .runtime.intrinsics import i64, prefetch, raw
 from .runtime.jit import kernel
 from .runtime.threads import default_threads, over_ranges, worthwhile
 from .sparse.rows import frozen, signed_type
@@ -204,9 +204,9 @@ def _check_edges(
     of_tail, of_head = raw(tail_tree), raw(head_tree)
     for e in range(start, stop):
         ahead = min(e + 32, stop - 1)
-        prefetch(of_tail, 2 * np.int64(tails[ahead]))
-        prefetch(of_head, 2 * np.int64(heads[ahead]))
-        u, v = np.int64(tails[e]), np.int64(heads[e])
+        prefetch(of_tail, 2 * i64(tails[ahead]))
+        prefetch(of_head, 2 * i64(heads[ahead]))
+        u, v = i64(tails[e]), i64(heads[e])
         above, below = of_tail[2 * u], of_head[2 * v]
         if (above >= 0) & (above < limit) & ((below < 0) | (below > above + 1)):
             return e

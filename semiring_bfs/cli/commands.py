@@ -56,6 +56,7 @@ def search(session: Session, flags: Flags) -> None:
         for name in ("reached", "depth", "level_sizes", "seconds", "engine", "threads")
     }
     report |= session.facts() | {"sources": sources, "validated": flags["validate"]}
+    report["edges_per_second"] = _edges_reached(session, graph, result) / result.seconds
     if target is not None:
         report |= {"target": target, "path": result.path_to(target)}
 
@@ -76,7 +77,7 @@ def search(session: Session, flags: Flags) -> None:
 
 def info(session: Session, flags: Flags) -> None:
     graph = session.read(flags)
-    out, into = graph._degrees()
+    out, into = graph._out_degrees(), graph._in_degrees()
     most = [int(out.max(initial=0)), int(into.max(initial=0))]
     isolated = int(np.count_nonzero((out == 0) & (into == 0)))
     if session.grid:
@@ -162,6 +163,15 @@ def _check_outputs(flags: Flags) -> None:
         from .. import plot  # noqa: F401
 
 
+def _edges_reached(session: Session, graph: Any, result: Any) -> int:
+    """The edges out of the levels that the search expanded; an undirected edge counts once."""
+    levels = result._levels if session.grid else result.levels
+    edges = graph._out_degrees().sum(
+        where=(levels >= 0) & (levels < len(result.steps)), dtype=np.int64
+    )
+    return int(session.grid._world.sum(edges) if session.grid else edges) // (2 - graph.directed)
+
+
 def _size(graph: Any) -> dict[str, Any]:
     return {"vertices": graph.n, "edges": graph._edges, "directed": graph.directed}
 
@@ -176,8 +186,10 @@ def _print_search(report: dict[str, Any], result: Any) -> None:
     where = counted(result.threads, "thread")
     where += f" on each rank of a {report['grid']} grid" if report["ranks"] > 1 else ""
     terminal.say(
-        f"reached {result.reached:,} of {vertices}, depth {result.depth:,}, in {result.seconds * 1e3:,.2f} ms: "
-        f"{result.reached / result.seconds / 1e6:,.2f} million vertices/s ({result.engine} engine, {where})"
+        f"reached {result.reached:,} of {vertices}, depth {result.depth:,}, "
+        f"in {result.seconds * 1e3:,.2f} ms: "
+        f"{report['edges_per_second'] / 1e6:,.1f} million edges/s "
+        f"({result.engine} engine, {where})"
     )
     if report["validated"]:
         terminal.say("validated: the tree meets Graph500's five rules")

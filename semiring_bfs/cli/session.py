@@ -28,6 +28,7 @@ class Session:
         """The graph that the reading flags describe. Says how it was read."""
         names = ("format", "directed", "columns", "header", "drop_zeros", "delimiter")
         options = {name: flags[name] for name in names}
+        graph: Any
         with self.working():
             if self.grid and distributed:
                 from ..distributed import DistMatrix

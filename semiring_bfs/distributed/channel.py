@@ -37,7 +37,7 @@ class Meter:
 
 
 class Channel:
-    """A communicator. Every method is collective. As in the paper, sizes are not counted as sent."""
+    """A communicator, whose methods are collective. As in the paper, sizes are not counted."""
 
     def __init__(self, comm: Any, meter: Meter) -> None:
         self.comm, self.meter, self.mpi = comm, meter, mpi.load()

@@ -93,7 +93,7 @@ class DistMatrix:
     ) -> "DistMatrix":
         """From anything that `bfs` takes, held by `root`; the other ranks pass None.
 
-        A matrix keeps its values. A NetworkX graph or a `Graph` keeps its labels, and has no values.
+        A matrix keeps its values. A NetworkX graph or a `Graph` keeps labels, and has no values.
         """
         root = _checked(grid)._root(root)
         edges: list[np.ndarray] = [np.empty(0, np.int64)] * 2
@@ -257,11 +257,15 @@ class DistMatrix:
     def _loops(self) -> int:
         return int(self.grid._world.sum(sum(int((t == h).sum()) for t, h, *_ in self._batches())))
 
-    def _degrees(self) -> tuple[np.ndarray, np.ndarray]:
-        """The out-degrees and in-degrees of our own vertices. Collective."""
-        own, heads = self._partition.own, self._partition.heads
-        out = np.diff(self._degree_sums[own.start - own.base :])
-        return out, construction.own_degrees(self._partition, self._block.by_head, heads.base)
+    def _out_degrees(self) -> np.ndarray:
+        """Those of our own vertices."""
+        own = self._partition.own
+        return np.diff(self._degree_sums[own.start - own.base :])
+
+    def _in_degrees(self) -> np.ndarray:
+        """Those of our own vertices. Collective."""
+        partition = self._partition
+        return construction.own_degrees(partition, self._block.by_head, partition.heads.base)
 
     def _batches(self) -> Iterator[Batch]:
         """Our block's entries, by their global indices."""

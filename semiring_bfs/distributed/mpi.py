@@ -18,7 +18,8 @@ def load() -> Any:
     except (ImportError, RuntimeError) as error:
         raise NoMPI(
             "running on a grid needs an MPI library, and none could be loaded. On a laptop: "
-            "pip install mpich (this package's extra 'mpich'). On a cluster: load the site's MPI module"
+            "pip install mpich (this package's extra 'mpich'). "
+            "On a cluster: load the site's MPI module"
         ) from error
     if MPI.COMM_WORLD.size == 1 < launched_ranks():
         library = " ".join(MPI.Get_library_version().splitlines()[0].split()[:4]).strip(",\0")

@@ -72,7 +72,7 @@ class Partition:
 
     @classmethod
     def by_edges(cls, grid: Grid, n: int, tails: np.ndarray, heads: np.ndarray) -> "Partition":
-        """Pieces with about equal numbers of edges, judged from a sample of all ranks'. Collective."""
+        """Pieces with about equal numbers of edges, by a sample of all ranks'. Collective."""
         world, (pr, pc) = grid._world, grid.shape
         total = int(world.sum(len(tails)))
         if not total or grid.size == 1:

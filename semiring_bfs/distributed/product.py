@@ -11,9 +11,9 @@ from .partition import Span
 
 
 def typed_semiring(semiring: Any, left: Any, right: Any) -> Any:
-    if not isinstance(semiring, str) and getattr(semiring, "opclass", None) != "Semiring":
-        if not isinstance(semiring, gb.core.operator.Semiring):
-            raise TypeError(f"semiring must be one of graphblas.semiring, not {semiring!r}")
+    typed = getattr(semiring, "opclass", None) == "Semiring"
+    if not typed and not isinstance(semiring, str | gb.core.operator.Semiring):
+        raise TypeError(f"semiring must be one of graphblas.semiring, not {semiring!r}")
     try:
         return gb.core.operator.get_typed_op(semiring, left, right, kind="semiring")
     except KeyError:
@@ -28,7 +28,8 @@ def vxm(piece: Any, A: Any, semiring: Any) -> Any:
     values = None if values is None else phases.expand(grid, values)
     with grid._together():
         heads, values = _multiply(A, tails, values, semiring, forward=True)
-    return _merged(*phases.fold(partition, heads, values), partition.own, semiring.monoid)
+    heads, values, counts = phases.fold(partition, heads, values)
+    return _merged(heads, values, counts, partition.own, semiring.monoid)
 
 
 def mxv(A: Any, piece: Any, semiring: Any) -> Any:
@@ -41,8 +42,8 @@ def mxv(A: Any, piece: Any, semiring: Any) -> Any:
     with grid._together():
         tails, values = _multiply(A, heads, values, semiring, forward=False)
     counts, span = phases.counts_in(partition.column, tails), partition.column[column.rank]
-    folded = column.alltoallv(tails, counts)[0], *column.alltoallv(values, counts)
-    indices, values = _merged(*folded, span, semiring.monoid).to_coo()
+    tails, (values, counts) = column.alltoallv(tails, counts)[0], column.alltoallv(values, counts)
+    indices, values = _merged(tails, values, counts, span, semiring.monoid).to_coo()
     indices, values = (phases.transpose(grid, array, back=True) for array in (indices, values))
     return from_sorted(indices, values, partition.own.size)
 

@@ -1,4 +1,4 @@
-"""Graph500's rules on the grid. A rank sees no more of the tree than its row's and column's share."""
+"""Graph500's rules on the grid. A rank sees only its row's and column's share of the tree."""
 
 from typing import Any
 
@@ -69,5 +69,5 @@ def validate_piece(
     report(next(filter(None, faults), None))
     sizes = np.array([piece.size for piece in partition.row])
     votes, _ = row.alltoallv(confirmed[heads.start - heads.base :], sizes)
-    confirmed = votes.reshape(row.size, own.size).any(axis=0)
-    report(validation.missing_edge_fault(parents, levels, confirmed, own.start))
+    by_any = np.logical_or.reduce(votes.reshape(row.size, own.size))
+    report(validation.missing_edge_fault(parents, levels, by_any, own.start))

@@ -126,6 +126,8 @@ def search_each(block: Block, sources: np.ndarray, max_depth: int, dtype: Any) -
 class GraphBLASTraversal:
     """A search of a whole graph. The structure of `parents` is the visited set."""
 
+    _edges: int | None
+
     def __init__(
         self, block: Block, sources: np.ndarray, target: int | None, semiring: str
     ) -> None:
@@ -167,4 +169,4 @@ class GraphBLASTraversal:
         self.levels(found.S) << self.level  # levels⟨next⟩ = level
         found.name = "frontier"
         self.frontier, self.size = found, found.nvals
-        self._edges: int | None = None
+        self._edges = None

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from .. import arguments
+from ..choices import FORMATS
 from ..graph import Graph, block_of
 from ..sparse import build
 from ..sparse.inspect import holds, sample_entries
@@ -16,7 +17,6 @@ from . import binary, dimacs, edgelist, matrix_market, metis, npz, relabel
 from .detect import detect
 from .edges import ONE_WAY, Edges, Options
 from .errors import FileFault
-from ..choices import FORMATS
 from .source import Source
 from .table import Share
 

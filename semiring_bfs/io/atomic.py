@@ -56,8 +56,8 @@ def replacing(path: str) -> Iterator[IO[bytes]]:
     try:
         with open(partial, "xb") as file, compress(file) as stream:
             yield stream
-        with open(partial, "rb+") as file:
-            os.fsync(file.fileno())
+        with open(partial, "rb+") as written:
+            os.fsync(written.fileno())
         if target.exists():
             shutil.copymode(target, partial)
         os.replace(partial, target)

@@ -68,7 +68,7 @@ class _RowReader:
             self.type = None  # Some other kind of type than Gephi's.
 
     def __call__(self, fields: Fields) -> Part:
-        hint = "; an edge needs two ids (start a comment with #, or see --format and --delimiter)"
+        hint = "; an edge needs two ids (start a comment with #, or see --header and --format)"
         tails, heads = (
             self._ids(fields.required(k, what, hint), side)
             for k, what, side in zip(

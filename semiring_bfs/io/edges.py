@@ -25,7 +25,7 @@ class Options(NamedTuple):
 
 
 class Part(NamedTuple):
-    """Some edges. Ids are NumPy integers or Arrow strings. `tally` counts the rows read, and more."""
+    """Some edges. Ids are NumPy integers or Arrow strings. `tally` counts rows, and more."""
 
     tails: Any
     heads: Any

@@ -35,7 +35,9 @@ def is_number(field: str) -> bool:
 
 
 def layout_of(lines: Iterable[tuple[int, str]], options: Options) -> Layout:
-    comments, sample, delimiter, skip = [], [], options.delimiter, 0
+    comments: list[str] = []
+    sample: list[tuple[int, str]] = []
+    delimiter, skip = options.delimiter, 0
     for number, line in islice(lines, 1 << 20):
         if line.lstrip()[:1] in ("#", "%"):
             if not sample and len(comments) < 100:
@@ -179,6 +181,6 @@ def _ends(names: list[str], rows: _Rows, options: Options) -> tuple[int, int]:
             raise FileFault(f"this looks like an adjacency matrix, not an edge list; {hint}")
     if not names and len(set(widths) - {1}) > 2 and max(widths) > 4:
         raise FileFault(f"rows of many lengths look like adjacency lists, not an edge list; {hint}")
-    if names and _width(names) == max(widths, default=0):
+    if names and len(names) == max(map(len, rows), default=0):
         return columns.default_ends(names)
     return _first_filled(rows)

@@ -77,7 +77,8 @@ class Source:
         """The content as a stream. Damage found in a wrapper is raised as a FileFault."""
         with contextlib.ExitStack() as stack:
             raw = open(self.path, "rb") if self._held is None else io.BytesIO(self._held)  # noqa: SIM115
-            stream = self._raw = stack.enter_context(raw)
+            stream: Any = stack.enter_context(raw)
+            self._raw = stream
             try:
                 for opener in self._openers:
                     stream = stack.enter_context(opener(stream))

@@ -23,6 +23,7 @@ from .text import Chunk
 T = TypeVar("T")
 
 _WORD = re.compile(r'"((?:[^"]|"")*)"(?=[ \t]|$)|([^ \t]+)')
+_OPEN_QUOTE = re.compile(r'(?:[ \t]*+(?:"(?:[^"]|"")*+"|[^ \t"])[^ \t]*+)*+[ \t]*"')
 _MOST_THREADS = 8
 
 
@@ -138,14 +139,18 @@ def _split_quoted(chunk: Chunk, dialect: Dialect) -> tuple[Fields, Chunk | None]
             yield lines[at - 1] + "\n"
         raise EOFError
 
-    reader = csv.reader(feed(), delimiter=delimiter or " ", skipinitialspace=True)
-    while at < len(lines) and not open_record:
+    records = (
+        csv.reader(feed(), delimiter=delimiter, skipinitialspace=True)
+        if delimiter
+        else _words(feed())
+    )
+    while at < len(lines):
         first, line = at, lines[at].strip()
         if not line or line[0] in dialect.comments:
             at += 1
             continue
         try:
-            row = [field.strip() for field in next(reader)] if delimiter else split_line(line, None)
+            row = [field.strip() for field in next(records)]
         except EOFError:
             open_record = Chunk("\n".join([*lines[first:], ""]).encode(), chunk.line + first)
             break
@@ -153,7 +158,6 @@ def _split_quoted(chunk: Chunk, dialect: Dialect) -> tuple[Fields, Chunk | None]
             raise FileFault(
                 f"a quotation mark is never closed ({error})", chunk.line + first
             ) from None
-        at = max(at, first + 1)
         while row and not row[-1]:
             row.pop()
         if row:
@@ -161,6 +165,16 @@ def _split_quoted(chunk: Chunk, dialect: Dialect) -> tuple[Fields, Chunk | None]
             numbers.append(chunk.line + first)
     table: Any = pa.array(rows, pa.list_(pa.string()))
     return Fields.of(table, np.array(numbers, np.int64)), open_record
+
+
+def _words(lines: Iterator[str]) -> Iterator[list[str]]:
+    """Like `csv.reader`, for fields between runs of spaces and tabs."""
+    for record in lines:
+        while _OPEN_QUOTE.match(record):
+            if len(record) > csv.field_size_limit():
+                raise csv.Error("the field is too long")
+            record += next(lines)
+        yield split_line(record.strip(), None)
 
 
 def _after(chunks: Iterable[Chunk], skip: int) -> Iterator[Chunk]:

@@ -44,7 +44,8 @@ def chunks(
     blocks: Iterable[bytes] = source.blocks(size or CHUNK, start, stop)
     if encoding := wide_encoding(source.start):
         blocks = _transcoded(blocks, encoding)
-    line, unfinished, length = 1, [], 0
+    unfinished: list[bytes] = []
+    line, length = 1, 0
     for block in blocks:
         # A carriage return at the very end may be half of a CRLF.
         end = block.rfind(b"\n") + 1 or block.rfind(b"\r", 0, -1) + 1

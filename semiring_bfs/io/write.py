@@ -52,7 +52,7 @@ def write_graph(graph: Graph, path: str) -> list[str]:
             notes = _parquet_edges(graph, file)
         else:
             notes = _edge_list(graph, file, EDGE_LISTS[extension])
-    if isolated := graph._isolated():
+    if isolated := int(np.count_nonzero((graph._out_degrees() == 0) & (graph._in_degrees() == 0))):
         lost = counted(isolated, "isolated vertex", "isolated vertices")
         notes.append(f"a list of edges cannot hold the {lost}{_KEEPS_ALL}")
     return notes

@@ -2,12 +2,15 @@
 
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
 I1, I8, I32, I64 = (ir.IntType(bits) for bits in (1, 8, 32, 64))
+#: The cast to a signed 64-bit integer. Unsigned indices need it before any subtraction.
+i64: Any = np.int64
 
 
 def call(builder: Any, name: str, returns: Any, *arguments: Any) -> Any:

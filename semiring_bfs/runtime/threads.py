@@ -83,7 +83,7 @@ def _serve(inbox: SimpleQueue) -> None:
     while True:
         task, part, replies = inbox.get()
         try:
-            reply = (part, task(part), None)
+            reply: tuple[int, Any, BaseException | None] = (part, task(part), None)
         except BaseException as error:
             reply = (part, None, error)
         del task  # It holds the caller's arrays.

@@ -7,7 +7,7 @@ dealt into buckets of consecutive rows, and each bucket is then radix-sorted ins
 import numpy as np
 
 from ..runtime import memory
-from ..runtime.intrinsics import prefetch, raw, take_ticket
+from ..runtime.intrinsics import i64, prefetch, raw, take_ticket
 from ..runtime.jit import helper, kernel
 from ..runtime.threads import default_threads, in_parallel, over_ranges, worthwhile
 from .rows import Rows, frozen, index_type, offset_type
@@ -165,7 +165,7 @@ def _deal(
     indices: np.ndarray,
     low_rows: np.ndarray,
 ) -> None:
-    """Append each edge of buckets first … last − 1 to its bucket: its column, its row's low bits."""
+    """Append each edge of buckets first … last − 1 to its bucket: column and low row bits."""
     cursor, index, low_row = raw(cursors), raw(indices), raw(low_rows)
     for k in range(len(rows)):
         row, column = rows[k], columns[k]
@@ -205,7 +205,7 @@ def _sort_buckets(
         start, size = starts[bucket], starts[bucket + 1] - starts[bucket]
         keys, spare = raw(work[0]), raw(work[1])
         for k in range(size):
-            row = np.int64(low_row[start - starts[first] + k])
+            row = i64(low_row[start - starts[first] + k])
             keys[k] = row << column_bits | index[start + k]
         for low in range(0, column_bits + shift, DIGIT_BITS):
             _sort_by_digit(keys, spare, size, low, raw(counts))

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from ..runtime.hashing import mix
-from ..runtime.intrinsics import raw
+from ..runtime.intrinsics import i64, raw
 from ..runtime.jit import kernel
 from ..runtime.threads import in_parallel, over_ranges, worthwhile
 from . import build
@@ -34,7 +34,7 @@ def checked_csr(indptr: np.ndarray, indices: np.ndarray, n: int, threads: int) -
         raise ValueError(f"indptr must hold {n + 1} integers, not {indptr.size} of {indptr.dtype}")
     if indptr[0] != 0 or indptr[-1] > indices.size:
         raise ValueError(
-            f"indptr must run from 0 to at most {indices.size}, not from {indptr[0]} to {indptr[-1]}"
+            f"indptr must run from 0 to at most {indices.size}, not {indptr[0]} to {indptr[-1]}"
         )
     if (drops := indptr[1:] < indptr[:-1]).any():
         raise ValueError(f"indptr decreases at row {np.argmax(drops)}, and must never decrease")
@@ -79,14 +79,14 @@ def _fingerprint(
     """Count descents, and sum ±hash({u, v}) so that the entries (u, v) and (v, u) cancel."""
     index, total, descents = raw(indices), 0, 0
     for u in range(first, last):
-        start, end = np.int64(indptr[u]), np.int64(indptr[u + 1])
+        start, end = i64(indptr[u]), i64(indptr[u + 1])
         for e in range(start, end):
-            v = np.int64(index[e])
-            pair = np.int64(mix((np.uint64(min(u, v)) * stride + np.uint64(max(u, v))) ^ key))
+            v = i64(index[e])
+            pair = i64(mix((np.uint64(min(u, v)) * stride + np.uint64(max(u, v))) ^ key))
             total += pair if u < v else -pair if v < u else 0
         if 0 < start < end:  # The step from one row to the next is no descent.
             descents -= index[start - 1] >= index[start]
-    for e in range(max(np.int64(indptr[first]), 1), np.int64(indptr[last])):
+    for e in range(max(i64(indptr[first]), 1), i64(indptr[last])):
         descents += index[e - 1] >= index[e]
     return descents, total
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ...runtime import pool
-from ...runtime.intrinsics import prefetch, raw, scratch
+from ...runtime.intrinsics import i64, prefetch, raw, scratch
 from ...runtime.jit import kernel
 from ...sparse.rows import Rows
 from ..block import Block
@@ -29,7 +29,7 @@ def sweep(block: Block, sources: np.ndarray, max_depth: int, out: np.ndarray) ->
     visited, frontier, found = state = pool.empty(3 * n, np.int64).reshape(3, n)
     planes = pool.empty(PLANES * n, np.int64).reshape(PLANES, n)
     state.fill(0)
-    np.bitwise_or.at(found, sources, np.int64(1) << np.arange(len(sources)))
+    np.bitwise_or.at(found, sources, 1 << np.arange(len(sources)))
     for level in range(DEEPEST + 1):
         if (level + 1).bit_count() == 1:
             planes[level.bit_length()] = 0
@@ -64,7 +64,7 @@ def _assign(
         visited[v] |= fresh
         found[v] = 0
         alive |= fresh
-        edges += (np.int64(indptr[v + 1]) - np.int64(indptr[v])) * (fresh != 0)
+        edges += (i64(indptr[v + 1]) - i64(indptr[v])) * (fresh != 0)
     for k in range(len(planes)):
         if code >> k & 1:
             for v in range(len(found)):
@@ -78,7 +78,7 @@ def _push(rows: Rows, frontier: np.ndarray, found: np.ndarray) -> None:
     for u in range(len(frontier)):
         searches = frontier[u]
         if searches:
-            for e in range(np.int64(rows.indptr[u]), np.int64(rows.indptr[u + 1])):
+            for e in range(i64(rows.indptr[u]), i64(rows.indptr[u + 1])):
                 word[index[e]] |= searches
 
 
@@ -89,7 +89,7 @@ def _pull(
     index, word = raw(rows.indices), raw(frontier)
     for v in range(len(found)):
         waiting = missing = alive & ~visited[v]
-        start, end = np.int64(rows.indptr[v]), np.int64(rows.indptr[v + 1])
+        start, end = i64(rows.indptr[v]), i64(rows.indptr[v + 1])
         prefetch(index, start + 256)
         while start < end and missing:  # Eight entries at a time; the last may repeat.
             for e in range(8):

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ...runtime import pool
-from ...runtime.intrinsics import count_bits, lowest_bit, raw, set_where
+from ...runtime.intrinsics import count_bits, i64, lowest_bit, raw, set_where
 from ...runtime.jit import helper, kernel
 from ...runtime.threads import over_ranges, worthwhile
 from ...sparse import bitmap
@@ -26,7 +26,7 @@ def add(words: Any, v: int) -> None:
 @helper
 def lesser(parent: int, candidate: int) -> int:
     """The semiring's ⊕: the minimum, where −1 stands for infinity."""
-    return np.int64(min(np.uint64(np.int64(parent)), np.uint64(np.int64(candidate))))
+    return i64(min(np.uint64(i64(parent)), np.uint64(i64(candidate))))
 
 
 def unreached(size: int, dtype: Any, threads: int, count: int) -> list[np.ndarray]:
@@ -74,8 +74,8 @@ def assign(
 def first_stored(rows: Rows, row: int) -> int:
     """In DCSC, the position of the first stored row that is not below `row`."""
     chunk = min(row >> rows.shift, len(rows.chunks) - 1)
-    at = np.int64(raw(rows.chunks)[chunk])
-    end = np.int64(raw(rows.chunks)[min(chunk + 1, len(rows.chunks) - 1)])
+    at = i64(raw(rows.chunks)[chunk])
+    end = i64(raw(rows.chunks)[min(chunk + 1, len(rows.chunks) - 1)])
     return lower_bound(raw(rows.ids), at, end, row)
 
 
@@ -93,7 +93,7 @@ def lower_bound(values: Any, start: int, end: int, wanted: int) -> int:
 @kernel
 def _add_all(words: np.ndarray, vertices: np.ndarray) -> None:
     for k in range(len(vertices)):
-        add(raw(words), np.int64(vertices[k]))
+        add(raw(words), i64(vertices[k]))
 
 
 @kernel
@@ -114,7 +114,7 @@ def _count_edges(indptr: np.ndarray, words: np.ndarray, first: int, last: int) -
         word = raw(words)[w]
         while word:
             v = 64 * w + lowest_bit(word)
-            edges += np.int64(start[v + 1]) - np.int64(start[v])
+            edges += i64(start[v + 1]) - i64(start[v])
             word &= word - 1
     return edges
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...runtime.intrinsics import raw
+from ...runtime.intrinsics import i64, raw
 from ...runtime.jit import kernel
 from ...runtime.threads import over_ranges, worthwhile
 from ...sparse import bitmap
@@ -59,7 +59,7 @@ def _build(block: Block, semiring: str, threads: int) -> Leads:
 @kernel
 def _first_entries(rows: Rows, tails: np.ndarray, first: int, last: int) -> None:
     for h in range(first, last):
-        start, end = np.int64(rows.indptr[h]), np.int64(rows.indptr[h + 1])
+        start, end = i64(rows.indptr[h]), i64(rows.indptr[h + 1])
         for k in range(min(len(tails), end - start)):
             tails[k, h] = rows.indices[start + k]
 
@@ -68,13 +68,13 @@ def _first_entries(rows: Rows, tails: np.ndarray, first: int, last: int) -> None
 def _hubs(rows: Rows, weights: np.ndarray, tails: np.ndarray, first: int, last: int) -> None:
     index, weight = raw(rows.indices), raw(weights)
     for h in range(first, last):
-        start, end = np.int64(rows.indptr[h]), np.int64(rows.indptr[h + 1])
+        start, end = i64(rows.indptr[h]), i64(rows.indptr[h + 1])
         end = min(end, start + _SAMPLE)
         ceiling = 1 << 62
         for k in range(min(len(tails), end - start)):
             best = 0
             for e in range(start, end):
-                key = np.int64(weight[index[e]]) << 50 | e
+                key = i64(weight[index[e]]) << 50 | e
                 best = max(best, key if key < ceiling else 0)
             tails[k, h], ceiling = index[best & ((1 << 50) - 1)], best
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ...runtime import pool
-from ...runtime.intrinsics import lowest_bit, raw
+from ...runtime.intrinsics import i64, lowest_bit, raw
 from ...runtime.jit import kernel
 from .bits import has, lesser
 
@@ -32,9 +32,9 @@ def merge(
     """parents⟨¬visited⟩ ⊕= candidates, and add those children to `found`."""
     parent = raw(parents)
     for k in range(len(children)):
-        v = np.int64(children[k]) - base
+        v = i64(children[k]) - base
         seen = has(raw(visited), v)
-        parent[v] = lesser(parent[v], np.int64(candidates[k]) | -seen)
+        parent[v] = lesser(parent[v], i64(candidates[k]) | -seen)
         raw(found)[v >> 6] |= (1 - seen) << (v & 63)
 
 

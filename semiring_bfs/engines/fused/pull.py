@@ -7,7 +7,7 @@ leave open have their rows read.
 
 import numpy as np
 
-from ...runtime.intrinsics import count_bits, lowest_bit, prefetch, raw, scratch, take_ticket
+from ...runtime.intrinsics import count_bits, i64, lowest_bit, prefetch, raw, scratch, take_ticket
 from ...runtime.jit import helper, kernel
 from ...runtime.threads import in_parallel, worthwhile
 from ...sparse.rows import Rows
@@ -98,7 +98,7 @@ def _try_leads(
             lead, word = 64 * (k * words + first + w), waiting
             while word:  # No branch on the outcome: a miss writes −1, which was there already.
                 bit = lowest_bit(word)
-                u = np.int64(tails[lead + bit])
+                u = i64(tails[lead + bit])
                 hit = has(frontier, u)
                 parents[64 * w + bit] = (offset + u) | (hit - 1)
                 hits |= hit << bit
@@ -157,17 +157,17 @@ def _scan(
         prefetch(indptr, open_rows[k + 2 * _AHEAD])
         prefetch(index, indptr[open_rows[k + _AHEAD]] + covered)
         r = open_rows[k]
-        start, end = np.int64(indptr[r]) + covered, np.int64(indptr[r + 1])
+        start, end = i64(indptr[r]) + covered, i64(indptr[r + 1])
         e = start
-        while e < end and not has(frontier, np.int64(index[e])):
+        while e < end and not has(frontier, i64(index[e])):
             e += 1
         if e < end:
-            u = np.int64(index[e])
+            u = i64(index[e])
             e += 1
             while e < end and not early_exit:  # An unsorted row can hold its minimum anywhere.
-                u = lesser(u, np.int64(index[e]) | (has(frontier, np.int64(index[e])) - 1))
+                u = lesser(u, i64(index[e]) | (has(frontier, i64(index[e])) - 1))
                 e += 1
-            v = (np.int64(raw(rows.ids)[r]) if len(rows.chunks) else r) - 64 * first
+            v = (i64(raw(rows.ids)[r]) if len(rows.chunks) else r) - 64 * first
             parents[v] = offset + u
             add(found, v)
         examined += e - start

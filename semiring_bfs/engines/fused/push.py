@@ -7,7 +7,7 @@ As in the paper, threads split the heads between them, and so need no atomic ope
 import numpy as np
 
 from ...runtime import pool
-from ...runtime.intrinsics import prefetch, raw, scratch
+from ...runtime.intrinsics import i64, prefetch, raw, scratch
 from ...runtime.jit import helper, kernel
 from ...runtime.threads import over_ranges, worthwhile
 from ...sparse.rows import Rows
@@ -63,10 +63,10 @@ def _push(
     for k in range(len(frontier)):
         if k + 2 * _AHEAD < len(frontier) and not len(rows.chunks):
             prefetch(raw(rows.indptr), tail[k + 2 * _AHEAD])
-            ahead = np.int64(raw(rows.indptr)[tail[k + _AHEAD]])
+            ahead = i64(raw(rows.indptr)[tail[k + _AHEAD]])
             prefetch(index, ahead)
             prefetch(index, ahead + 16)
-        start, end = _row(rows, np.int64(tail[k]))
+        start, end = _row(rows, i64(tail[k]))
         if first > 0:
             start = lower_bound(index, start, end, 64 * first)
         if last < len(visited):
@@ -75,7 +75,7 @@ def _push(
         while start < end:
             stop = min(end, start + _BUFFER)
             for e in range(start, stop):  # No branch: a head that is not new gets overwritten.
-                v = np.int64(index[e])
+                v = i64(index[e])
                 children[count], fathers[count] = v, parent
                 count += 1 - has(seen, v)
                 seen[v >> 6] |= 1 << (v & 63)
@@ -95,7 +95,7 @@ def _row(rows: Rows, u: int) -> tuple[int, int]:
         stored = first_stored(rows, u)
         if stored == len(rows.ids) or raw(rows.ids)[stored] != u:
             return 0, 0
-    return np.int64(raw(rows.indptr)[stored]), np.int64(raw(rows.indptr)[stored + 1])
+    return i64(raw(rows.indptr)[stored]), i64(raw(rows.indptr)[stored + 1])
 
 
 @helper

@@ -6,7 +6,7 @@ taken edge by edge. The loops avoid branches that depend on the data.
 
 import numpy as np
 
-from ...runtime.intrinsics import prefetch, raw
+from ...runtime.intrinsics import i64, prefetch, raw
 from ...runtime.jit import helper, kernel
 from ...sparse.rows import Rows
 from .bits import add, has, lesser
@@ -70,10 +70,10 @@ def _unvisited_edges(
     indptr, index, count = raw(rows.indptr), raw(rows.indices), 0
     for k in range(size):
         u = frontier[k]
-        start, end = np.int64(indptr[u]), np.int64(indptr[u + 1])
+        start, end = i64(indptr[u]), i64(indptr[u + 1])
         while start < end:
             for e in range(GROUP):
-                v = np.int64(index[min(start + e, end - 1)])
+                v = i64(index[min(start + e, end - 1)])
                 heads[count], tails[count] = v, u
                 count += (start + e < end) & ~has(visited, v)
             start += GROUP
@@ -104,9 +104,9 @@ def _visit(
         ahead = queue[min(k + 16, size - 1)]
         prefetch(indptr, ahead)
         prefetch(levels, ahead)
-        v = np.int64(queue[k])
+        v = i64(queue[k])
         add(visited, v)
         levels[v] = level
         prefetch(raw(rows.indices), indptr[v])
-        edges += np.int64(indptr[v + 1]) - np.int64(indptr[v])
+        edges += i64(indptr[v + 1]) - i64(indptr[v])
     return edges

@@ -1,0 +1,34 @@
+PYTHON ?= python3
+BIN := .venv/bin
+RANKS ?= 1
+ifneq ($(RANKS),1)
+LAUNCH := $(BIN)/mpiexec -n $(RANKS)
+endif
+
+.PHONY: demo test notebooks
+
+# make demo [RANKS=4] [GRAPH=file SOURCE=v [FLAGS=--undirected]]
+demo: .venv/.mpich
+ifdef GRAPH
+	@$(LAUNCH) $(BIN)/semiring-bfs search "$(GRAPH)" $(if $(SOURCE),--source="$(SOURCE)") --validate $(FLAGS)
+else
+	@$(BIN)/semiring-bfs generate 18 .venv/rmat18.npz
+	@$(LAUNCH) $(BIN)/semiring-bfs search .venv/rmat18.npz --source=$(or $(SOURCE),1) --validate $(FLAGS)
+endif
+
+test: .venv/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/pytest
+
+notebooks: .venv/.notebooks
+	$(BIN)/jupyter lab notebooks
+
+# .venv/.NAME says that the package is installed with the extra NAME.
+.venv/.%: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[$*]"
+	@touch $@
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv

@@ -1,0 +1,151 @@
+import gzip
+import json
+import os
+import pty
+import subprocess
+import sys
+
+import pytest
+
+from semiring_bfs import cli, read_graph, rmat
+from tests.helpers import BIN, python, run
+
+
+@pytest.fixture
+def call(capsys, monkeypatch, tmp_path):
+    """Run the console script in this process, beside g.csv. Returns status, output and errors."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("signal.signal", lambda *_: None)
+    (tmp_path / "g.csv").write_text("from,to\nann,bob\nbob,cy\nann,di\neve,ann\n")
+
+    def call(line, *more):
+        monkeypatch.setattr(sys, "argv", ["semiring-bfs", *line.split(), *more])
+        with pytest.raises(SystemExit) as stop:
+            cli.main()
+        return stop.value.code, *capsys.readouterr()
+
+    return call
+
+
+def test_search_prints_how_it_read_a_table_and_the_path(call):
+    status, out, err = call("search g.csv --source ann --target cy --validate")
+    assert status == 0
+    assert "g.csv: read as an edge list (commas; columns 'from' -> 'to'); directed" in err
+    assert ["1", "2", "top-down", "1"] in [line.split()[:4] for line in out.splitlines()]
+    assert "validated" in out
+    assert out.endswith("ann -> bob -> cy\n")
+    assert "no path" in call("search g.csv --source ann --target eve --validate")[1]
+
+
+def test_search_as_json(call):
+    report = json.loads(
+        call("search g.csv --source cy --source eve --undirected --max-depth 1 --json")[1]
+    )
+    expected = {
+        "vertices": 5,
+        "edges": 4,
+        "directed": False,
+        "reached": 4,
+        "depth": 1,
+        "level_sizes": [2, 2],
+        "ranks": 1,
+    }
+    assert report.items() >= expected.items()
+    assert report["seconds"] > 0
+
+
+def test_search_writes_the_tree_and_a_picture(call, tmp_path):
+    assert call("search g.csv --columns 2,1 --source bob --output t.csv --plot t.png")[0] == 0
+    assert (
+        tmp_path / "t.csv"
+    ).read_text() == "vertex,level,parent\nbob,0,bob\nann,1,bob\neve,2,ann\n"
+    assert (tmp_path / "t.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_generate_convert_and_info(call):
+    assert call("generate 8 r.npz --seed 2")[0] == call("convert r.npz r.mtx.gz")[0] == 0
+    A, report = rmat(8, seed=2), json.loads(call("info r.mtx.gz --json")[1])
+    assert read_graph("r.mtx.gz").nnz == 2 * report["edges"] == A.nnz
+    assert report["isolated_vertices"] == (A.sum(axis=0) == 0).sum()
+    assert report["max_out_degree"] == A.sum(axis=0).max()
+    assert "memory needed" in call("info g.csv")[1]
+
+
+def test_graph500_prints_the_specifications_fields(call):
+    report = json.loads(call("graph500 8 --roots 5 --json")[1])
+    assert (report["SCALE"], report["NBFS"], report["grid"]) == (8, 5, "1x1")
+    assert "bfs_harmonic_stddev_TEPS:" in call("graph500 8 --roots 2")[1]
+
+
+@pytest.mark.parametrize(
+    ("line", "status", "words"),
+    [
+        ("search g.csv --source Anne", 1, "did you mean 'ann'"),
+        ("search g.csv --source ann --target zed", 1, "target 'zed'"),
+        ("search none.csv --source 1", 1, "none.csv: No such file"),
+        ("search . --source 1", 1, "Is a directory"),
+        ("search g.csv --source ann --output t.xlsx", 1, ".parquet"),
+        ("search g.csv --source ann --output g.csv", 1, "would overwrite"),
+        ("convert g.csv no/g.npz", 1, "folder does not exist"),
+        ("generate 45 g.npz", 1, "needs"),
+        ("search g.csv", 2, "--source"),
+        ("search g.csv --source ann --columns 0,1", 2, "from 1"),
+        ("search g.csv --source ann --grid 2", 2, "2x3"),
+        ("search g.csv --source ann --direction up", 2, "bottom-up"),
+    ],
+)
+def test_errors_are_one_message(call, line, status, words):
+    code, out, err = call(line)
+    assert (code, out) == (status, "")
+    assert words in err.splitlines()[-1]
+
+
+def test_labels_cannot_steer_the_terminal(call, tmp_path):
+    (tmp_path / "e.csv").write_text("a,\x1b[2J[bold]\u202e\n\x1b[2J[bold]\u202e,b\n")
+    _, out, err = call("search e.csv --source a --target b")
+    assert r"a -> \x1b[2J[bold]\u202e -> b" in out
+    assert "\x1b" not in out + err + call("search e.csv --source x")[2]
+
+
+def test_standard_input():
+    done = run(
+        BIN / "semiring-bfs",
+        "search",
+        "-",
+        "--source",
+        "-1",
+        "--json",
+        stdin=gzip.compress(b"-1 5\n"),
+    )
+    assert json.loads(done.stdout)["level_sizes"] == [1, 1]
+
+
+def test_a_closed_pipe_is_quiet():
+    reader, writer = os.pipe()
+    os.close(reader)
+    command = [BIN / "semiring-bfs", "info", "-"]
+    done = subprocess.run(
+        command, input=b"1 1\n", stdout=writer, stderr=subprocess.PIPE, timeout=100
+    )
+    os.close(writer)
+    assert len(done.stderr.splitlines()) == 1
+
+
+def test_progress_is_shown_on_a_terminal(tmp_path):
+    ours, theirs = pty.openpty()
+    code = "from semiring_bfs.cli import main, terminal; terminal._SHOW_PROGRESS_AFTER = 0; main()"
+    command = [sys.executable, "-c", code, "generate", "6", tmp_path / "g.txt"]
+    subprocess.run(
+        command, stderr=theirs, check=True, timeout=100, env=os.environ | {"TERM": "xterm"}
+    )
+    assert b"writing" in os.read(ours, 1 << 16)
+    os.close(ours), os.close(theirs)
+
+
+def test_help_has_examples_and_imports_nothing_heavy():
+    code = "import atexit, sys; from semiring_bfs.cli import main\n"
+    out = python(
+        code + "atexit.register(lambda: print(*sys.modules)); sys.argv[1:] = ['--help']; main()"
+    )
+    assert "semiring-bfs search edges.csv" in out
+    assert not {"numpy", "numba", "rich"} & set(out.split())

@@ -1,0 +1,38 @@
+import sys
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from semiring_bfs.engines.fused import traversal
+from semiring_bfs.runtime import threads
+from semiring_bfs.sparse import build, rows
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def as_if_large(monkeypatch):
+    """Send small graphs down the paths of large ones: compiled, threaded, with heavy pushes."""
+    monkeypatch.setattr(threads, "WORK_PER_THREAD", 1)
+    monkeypatch.setattr(build, "SMALL", 0)
+    monkeypatch.setattr(traversal, "light_edges", lambda n: 2)
+
+
+@pytest.fixture
+def wide(monkeypatch):
+    """Store ids and offsets in 64 bits."""
+    monkeypatch.setattr(rows, "NARROW_IDS", 0)
+    monkeypatch.setattr(rows, "NARROW_OFFSETS", 0)
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _mpi_stays_out():
+    yield
+    assert "mpi4py.MPI" not in sys.modules

@@ -1,0 +1,105 @@
+"""The cases of `cases.py` that read files."""
+
+import gzip
+import io
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+import pytest
+
+from semiring_bfs import bfs, read_graph
+from semiring_bfs.distributed import DistMatrix
+from semiring_bfs.io.source import Source
+from tests.helpers import shared_graphs
+
+EDGES = np.random.default_rng(0).integers(1, 90, (300, 2))
+TEXT = "".join(f"{u} {v}\n" for u, v in EDGES)
+
+
+def written(grid, path, content):
+    if grid.rank == 0:
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+    grid._world.comm.Barrier()
+    return path
+
+
+def files_read_as_on_one_machine(grid, folder):
+    pq.write_table(pa.table({"a": EDGES[:, 0], "b": EDGES[:, 1]}), table := io.BytesIO(), 70)
+    files = [
+        (TEXT, {}),
+        ("1 2", {}),
+        ("\ufeffTitle\r\nfrom to\r\n" + TEXT.replace("\n", "000000000000\r\n-"), {}),
+        ("% sym\n% 300 99 99\n" + TEXT, {}),
+        ("%%MatrixMarket matrix coordinate pattern symmetric\n99 99 300\n" + TEXT, {}),
+        ("p sp 99 300\n" + "".join(f"a {u} {v} {u % 3}\n" for u, v in EDGES), {"drop_zeros": True}),
+        (TEXT + "5 word\n", {"directed": False}),
+        (TEXT.replace("\n", "\r"), {}),
+        ('a,b,"x\n' + "1,2\n" * 50 + '"\nb,c,y\n', {}),
+        ("4 2\n2\n1 3\n2\n\n", {}),
+        (gzip.compress(TEXT.encode()), {}),
+        (table.getvalue(), {}),
+        (EDGES.astype("<i8").tobytes(), {"format": "graph500"}),
+    ]
+    for number, (content, options) in enumerate(files):
+        content = content.removesuffix("-") if isinstance(content, str) else content
+        path = written(grid, folder / f"{number}.dat", content)
+        G, D = read_graph(path, **options), DistMatrix.read(grid, path, **options)
+        assert (D.n, D.nnz, D.directed, D.notes) == (G.n, G.nnz, G.directed, G.notes), number
+        source, end = G.labels[[0, -1]].tolist()
+        serial, result = bfs(G, source), bfs(D, source)
+        assert result.path_to(end) == serial.path_to(end)
+        if whole := result.gather():
+            assert np.array_equal(whole.parents, serial.parents)
+            assert np.array_equal(whole.labels, G.labels)
+
+
+def each_rank_reads_and_names_only_its_share(grid, folder):
+    path = written(
+        grid, folder / "big.txt", "".join(f"{7 * k} {7 * k + 7}\n" for k in range(10**5))
+    )
+    sizes, blocks = [], Source.blocks
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Source, "blocks", lambda *a: (sizes.append(len(b)) or b for b in blocks(*a)))
+        D = DistMatrix.read(grid, path)
+    assert sum(sizes) < path.stat().st_size / grid.size + 100_000
+    assert D._names.part.n < 1.2 * D.n / grid.size
+    with pytest.raises(ValueError, match="nearest are 7 and 14"):
+        bfs(D, 8)
+
+
+def faulty_files_are_refused_on_every_rank(grid, folder):
+    bad = written(grid, folder / "bad.txt", f"# c\n{TEXT}7\n{TEXT[:99]}\n8\n")
+    short = written(
+        grid,
+        folder / "short.mtx",
+        f"%%MatrixMarket matrix coordinate pattern general\n99 99 301\n{TEXT}",
+    )
+    with pytest.raises(ValueError, match=r"bad\.txt, line 302"):
+        DistMatrix.read(grid, bad)
+    with pytest.raises(ValueError, match=r"short\.mtx: .* holds 300"):
+        DistMatrix.read(grid, short)
+    with pytest.raises(FileNotFoundError, match="absent"):
+        DistMatrix.read(grid, folder / "absent" if grid.rank == grid.size - 1 else bad)
+
+
+def public_files(grid, folder):
+    """On two of the grids, because the road network's 617 levels take a while."""
+    for (case,), *_ in shared_graphs() if grid.shape in ((1, 2), (2, 2)) else ():
+        if case and "refused" in case:
+            with pytest.raises(ValueError, match=case["file"]):
+                DistMatrix.read(grid, case["path"])
+        elif case:
+            options = {"directed": False} if "--undirected" in case["options"] else {}
+            options |= {"columns": (2, 4)} if "--columns" in case["options"] else {}
+            D = DistMatrix.read(grid, case["path"], **options)
+            result = bfs(D, D._names.parse(case["source"]))
+            assert (D.n, result.level_sizes) == (case["vertices"], case["level_sizes"])
+
+
+CASES = [
+    files_read_as_on_one_machine,
+    each_rank_reads_and_names_only_its_share,
+    faulty_files_are_refused_on_every_rank,
+    public_files,
+]

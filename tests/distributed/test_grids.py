@@ -1,0 +1,21 @@
+"""One real MPI job per grid runs every case."""
+
+import pytest
+
+from tests.distributed.cases import CASES
+from tests.helpers import mpiexec
+
+GRIDS = ["1x1", "1x2", "2x1", "1x3", "2x2", "2x3", "3x2", "3x3"]
+
+
+@pytest.fixture(scope="module", params=GRIDS)
+def job(request, tmp_path_factory):
+    pr, pc = map(int, request.param.split("x"))
+    return mpiexec(
+        pr * pc, "-m", "tests.distributed.cases", pr, pc, tmp_path_factory.mktemp("grid")
+    )
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_case(job, case):
+    assert case in job.stdout.split(), job.stderr[-4000:]

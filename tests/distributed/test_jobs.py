@@ -1,0 +1,121 @@
+"""How whole jobs start and end."""
+
+import json
+import os
+import sys
+
+import pytest
+
+from tests.helpers import mpiexec, python, run
+
+CLI = ("-m", "semiring_bfs")
+NO_MPI = {"MPI4PY_LIBMPI": "/nowhere/libmpi.so"}
+
+
+@pytest.fixture
+def graph(tmp_path):
+    (tmp_path / "g.txt").write_text(
+        "".join(f"{k} {k * k % 101}\n{k} {k + 3}\n" for k in range(100))
+    )
+    return tmp_path / "g.txt"
+
+
+def sabotaged(code):
+    """The console script, in which rank 1 runs `code` in the middle of the search."""
+    return (
+        "import os; from semiring_bfs.cli import main\n"
+        "from semiring_bfs.distributed import phases\n"
+        f"expand = phases.expand\ndef fail(grid, piece):\n if grid.rank == 1: {code}\n"
+        " return expand(grid, piece)\nphases.expand = fail; main()"
+    )
+
+
+def test_six_ranks_on_a_cold_cache_write_the_one_machine_answer(graph, tmp_path):
+    line = [
+        *CLI,
+        "search",
+        graph,
+        "--source",
+        2,
+        "--target",
+        77,
+        "--validate",
+        "--json",
+        "--output",
+    ]
+    serial = run(sys.executable, *line, tmp_path / "one.csv")
+    cold = {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    job = mpiexec(6, *line, tmp_path / "six.csv", "--grid", "2x3", env=cold)
+    one, six = json.loads(serial.stdout), json.loads(job.stdout)
+    assert (six["ranks"], six["grid"], job.stderr) == (6, "2x3", serial.stderr)
+    assert all(one[key] == six[key] for key in ("edges", "level_sizes", "path", "directions"))
+    assert (tmp_path / "six.csv").read_text() == (tmp_path / "one.csv").read_text()
+    assert list((tmp_path / "cache").rglob("*.nbc"))
+
+
+def test_the_other_commands(graph, tmp_path):
+    for line, keys in (
+        (["info", graph], ["edges", "self_loops", "max_in_degree", "isolated_vertices"]),
+        (["graph500", 8, "--edgefactor", 1, "--roots", 9], ["NBFS", "bfs_mean_nedge"]),
+    ):
+        storage = ["--storage", "dcsc"] * (line[0] == "graph500")
+        one = json.loads(run(sys.executable, *CLI, *line, "--json").stdout)
+        two = json.loads(mpiexec(2, *CLI, *line, "--json", *storage).stdout)
+        assert [one[key] for key in keys] == [two[key] for key in keys]
+    job = mpiexec(2, *CLI, "convert", "-", tmp_path / "g.mtx", stdin=b"1 2\n")
+    assert (job.stderr.count("wrote"), (tmp_path / "g.mtx").read_text()[-4:]) == (1, "1 2\n")
+
+
+@pytest.mark.parametrize(
+    ("flags", "status", "words"),
+    [
+        (["--source", 999], 1, "not a vertex"),
+        (["--source", 1, "--grid", "2x2"], 1, "2x1 fits"),
+        ([], 2, "Missing"),
+    ],
+)
+def test_bad_input_is_said_once(graph, flags, status, words):
+    job = mpiexec(2, *CLI, "search", graph, *flags)
+    assert (job.returncode, job.stderr.count(words), "Traceback" in job.stderr) == (
+        status,
+        1,
+        False,
+    )
+
+
+@pytest.mark.parametrize("code", ["raise KeyError('oops')", "os.kill(os.getpid(), 9)"])
+def test_one_failing_rank_ends_the_job(graph, code):
+    job = mpiexec(2, "-c", sabotaged(code), "search", graph, "--source", 1, timeout=100)
+    assert job.returncode != 0
+    assert ("oops" in job.stderr) == ("oops" in code)
+
+
+def test_a_launcher_of_another_mpi_is_named(graph):
+    foreign = {"MV2_COMM_WORLD_SIZE": "4", "MV2_COMM_WORLD_RANK": "0"}
+    done = run(sys.executable, *CLI, "info", graph, env=foreign)
+    assert (done.returncode, done.stdout) == (1, "")
+    assert "world of one" in done.stderr
+
+
+def test_without_mpi_only_the_grid_is_refused(graph):
+    line = [sys.executable, *CLI, "search", graph, "--source", 1]
+    assert run(*line, env=NO_MPI).returncode == 0
+    done = run(*line, "--grid", "1x1", env=NO_MPI)
+    assert (done.returncode, len(done.stderr.splitlines())) == (1, 1)
+    assert "pip install mpich" in done.stderr
+
+
+def test_serial_use_never_imports_mpi(graph):
+    code = "import atexit, sys, semiring_bfs.distributed; from semiring_bfs.cli import main\n"
+    code += (
+        f"atexit.register(lambda: print(*sys.modules)); sys.argv[1:] = ['info', '{graph}']; main()"
+    )
+    assert "mpi4py.MPI" not in python(code, env={"SLURM_NTASKS": "8"}).split()
+
+
+@pytest.mark.skipif(not hasattr(os, "sched_setaffinity"), reason="needs affinity masks")
+def test_threads_follow_the_affinity_mask(graph):
+    code = "import os; os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])\n"
+    code += "from semiring_bfs.cli import main; main()"
+    job = mpiexec(1, "-c", code, "search", graph, "--source", 1, "--grid", "1x1", "--json")
+    assert json.loads(job.stdout)["threads"] == 1

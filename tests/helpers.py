@@ -1,0 +1,109 @@
+"""Oracles, graphs and subprocesses that the tests share."""
+
+import json
+import os
+import shutil
+import signal
+import subprocess
+import sys
+from collections import deque
+from pathlib import Path
+
+import numpy as np
+import pytest
+import scipy.sparse as sp
+
+ROOT = Path(__file__).parents[1]
+BIN = Path(sys.executable).parent
+DIRECTIONS = ("auto", "top-down", "bottom-up")
+ENGINES = ("fused", "graphblas")
+
+
+def queue_bfs(A, sources, directed=True, max_depth=None):
+    """Levels by a plain queue, and for each vertex its least parent on the level above."""
+    coo, n = sp.coo_array(A), A.shape[0]
+    out = [[] for _ in range(n)]
+    for u, v in zip(coo.row.tolist(), coo.col.tolist(), strict=True):
+        out[u].append(v)
+        if not directed:
+            out[v].append(u)
+    parents, levels, queue = [-1] * n, [-1] * n, deque(set(np.atleast_1d(sources).tolist()))
+    for s in queue:
+        parents[s], levels[s] = s, 0
+    while queue:
+        u = queue.popleft()
+        for v in out[u] if levels[u] != max_depth else ():
+            if levels[v] < 0:
+                parents[v], levels[v] = u, levels[u] + 1
+                queue.append(v)
+            elif levels[v] == levels[u] + 1:
+                parents[v] = min(parents[v], u)
+    return parents, levels
+
+
+def assert_tree(result, A, sources, **options):
+    parents, levels = queue_bfs(A, sources, **options)
+    assert result.levels.tolist() == levels
+    assert result.parents.tolist() == parents
+    assert result.level_sizes == np.bincount([k for k in levels if k >= 0]).tolist()
+
+
+def from_pairs(pairs, n):
+    tails, heads = np.array(pairs, np.int64).reshape(-1, 2).T
+    return sp.csr_array((np.ones(len(tails)), (tails, heads)), (n, n))
+
+
+def random_graph(n, m, seed, symmetric=False):
+    A = from_pairs(np.random.default_rng(seed).integers(0, n, (m, 2)), n)
+    return (A + A.T).tocsr() if symmetric else A
+
+
+def path_graph(n):
+    return sp.eye_array(n, k=1, format="csr")
+
+
+def edge_set(G):
+    """A Graph's edges, in its own names."""
+    rows, names = G._block.by_tail, G._names
+    return set(
+        zip(names.at(rows.entry_rows()).tolist(), names.at(rows.indices).tolist(), strict=True)
+    )
+
+
+def shared_graphs():
+    """A parameter for each line of expected.jsonl, with the file's path in it."""
+    folder = Path(os.environ.get("SEMIRING_BFS_GRAPHS", "")).resolve()
+    if not (folder / "expected.jsonl").exists():
+        reason = "set SEMIRING_BFS_GRAPHS to the folder of public graph files"
+        return [pytest.param(None, marks=pytest.mark.skip(reason=reason))]
+    cases = map(json.loads, (folder / "expected.jsonl").read_text().splitlines())
+    return [pytest.param(c | {"path": str(folder / c["file"])}, id=c["file"]) for c in cases]
+
+
+def run(*command, env=None, timeout=240, stdin=b"", cwd=ROOT):
+    """A finished process, with text output. On a timeout its whole group is killed."""
+    environment = os.environ | {"PYTHONPATH": str(ROOT)} | (env or {})
+    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+    with subprocess.Popen(
+        list(map(str, command)), env=environment, cwd=cwd, start_new_session=True, **pipes
+    ) as process:
+        try:
+            out, err = process.communicate(stdin, timeout)
+        except subprocess.TimeoutExpired:
+            os.killpg(process.pid, signal.SIGTERM)
+            out, err = process.communicate()
+            pytest.fail(f"{command} hung:\n{out.decode()}\n{err.decode()}")
+    return subprocess.CompletedProcess(command, process.returncode, out.decode(), err.decode())
+
+
+def python(code, **options):
+    """The standard output of a program that must succeed."""
+    done = run(sys.executable, "-c", code, **options)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+def mpiexec(ranks, *arguments, **options):
+    """Run Python under the environment's launcher, or under the command in $MPIEXEC."""
+    launcher = os.environ.get("MPIEXEC") or shutil.which("mpiexec", path=BIN) or "mpiexec"
+    return run(*launcher.split(), "-n", ranks, sys.executable, *arguments, **options)

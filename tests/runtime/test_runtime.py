@@ -1,0 +1,76 @@
+import shutil
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+
+from semiring_bfs import Graph, bfs, rmat
+from semiring_bfs.runtime import pool
+from semiring_bfs.runtime.threads import in_parallel
+from tests.helpers import ENGINES, ROOT, python, queue_bfs
+
+
+def test_thousands_of_threaded_repeats_agree(as_if_large):
+    A = rmat(10)
+    G, sources = Graph(A), range(0, 1024, 37)
+    expected = queue_bfs(A, sources)[0]
+    for repeat in range(2000):
+        way = ("push", "pull", "auto")[repeat % 3]
+        assert bfs(G, sources, way, engine="fused", threads=4).parents.tolist() == expected
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_several_threads_search_one_graph_at_once(as_if_large, engine):
+    A = rmat(11)
+    G = Graph(A)
+    with ThreadPoolExecutor(6) as callers:
+        trees = list(callers.map(lambda s: bfs(G, s, engine=engine, threads=2).parents, range(24)))
+    assert [tree.tolist() for tree in trees] == [queue_bfs(A, s)[0] for s in range(24)]
+
+
+def test_a_forked_child_can_search_with_both_engines():
+    code = """
+import os
+from semiring_bfs import Graph, bfs, rmat
+G = Graph(rmat(17))
+engines = "fused", "graphblas"
+search = lambda: [bfs(G, range(9), engine=e, threads=2).parents.tobytes() for e in engines]
+before = search()
+if not os.fork():
+    os._exit(search() != before)
+print(os.wait()[1])
+"""
+    assert python(code).strip() == "0"
+
+
+def test_no_writable_cache_folder(tmp_path):
+    """Files stand where the folders would go, which stops root too."""
+    shutil.copytree(
+        ROOT / "semiring_bfs",
+        tmp_path / "semiring_bfs",
+        ignore=shutil.ignore_patterns("__pycache__"),
+    )
+    for folder in [*(tmp_path / "semiring_bfs").glob("**/")]:
+        (folder / "__pycache__").touch()
+    blocked = str(tmp_path / "semiring_bfs" / "__pycache__")
+    env = dict.fromkeys(["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], blocked)
+    code = "import numpy, semiring_bfs as s\n"
+    code += "print(s.bfs(numpy.ones((3, 3)), 0, engine='fused').reached, s.__file__)"
+    reached, file = python(code, env=env | {"PYTHONPATH": str(tmp_path)}, cwd=tmp_path).split()
+    assert (reached, file.startswith(str(tmp_path))) == ("3", True)
+
+
+def test_memory_is_reused_only_when_no_view_is_left():
+    first = pool.empty(1_234_567, np.int32)
+    address, view = first.ctypes.data, first[5:][::2]
+    del first
+    second = pool.empty(1_234_567, np.int32)
+    assert second.ctypes.data != address
+    del view
+    assert pool.empty(1_234_567, np.int32).ctypes.data == address
+
+
+def test_an_error_in_a_worker_reaches_the_caller():
+    with pytest.raises(ZeroDivisionError):
+        in_parallel(lambda part: 1 / (part - 2), 3)
+    assert in_parallel(abs, 3) == [0, 1, 2]

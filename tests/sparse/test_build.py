@@ -1,0 +1,56 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from semiring_bfs import rmat
+from semiring_bfs.sparse import build
+from semiring_bfs.sparse.inspect import holds, survey
+from semiring_bfs.sparse.rows import Rows
+
+
+def entries(rows):
+    return list(zip(rows.entry_rows().tolist(), rows.indices.tolist(), strict=True))
+
+
+@pytest.mark.parametrize("small", [0, 10**9])
+@settings(max_examples=40)
+@given(
+    st.integers(1, 20_000), st.integers(0, 3000), st.booleans(), st.booleans(), st.integers(1, 3)
+)
+def test_rows_are_the_sorted_set_of_edges(
+    as_if_large, monkeypatch, small, n, m, mirror, loops, threads
+):
+    monkeypatch.setattr(build, "SMALL", small)
+    monkeypatch.setattr(build, "ENTRIES_PER_PASS", 700)
+    tails, heads = (np.random.default_rng(m).random((2, m)) ** 3 * n).astype(int)
+    pairs = {(u, v) for u, v in zip(tails.tolist(), heads.tolist(), strict=True) if loops or u != v}
+    pairs |= {(v, u) for u, v in pairs if mirror}
+    rows = build.from_edges(tails, heads, (n, n), mirror=mirror, loops=loops, threads=threads)
+    for stored in rows, rows.to_dcsc():
+        assert entries(stored) == sorted(pairs)
+        assert entries(stored.between(n // 9, n // 2)) == [
+            (u - n // 9, v) for u, v in sorted(pairs) if n // 9 <= u < n // 2
+        ]
+        assert holds(stored, heads[:20], tails[:20]).tolist() == [
+            pair in pairs for pair in zip(heads[:20], tails[:20], strict=True)
+        ]
+    assert entries(build.transpose(rows)) == sorted((v, u) for u, v in pairs)
+
+
+def test_dcsc_does_not_grow_with_the_number_of_rows():
+    rows = build.from_edges(np.array([5, 900_000]), np.array([1, 2]), (10**6, 10))
+    assert rows.to_dcsc().nbytes < 100
+
+
+def test_the_fingerprint_catches_a_single_unmatched_edge(as_if_large):
+    A = rmat(12)
+    assert survey(Rows.csr(A.indptr, A.indices, 4096), 3) == (True, True)
+    for at in np.random.default_rng(0).integers(0, A.nnz, 50):
+        without = Rows.csr(A.indptr - (A.indptr > at), np.delete(A.indices, at), 4096)
+        assert survey(without, 3) == (True, False)
+
+
+def test_a_cycle_is_not_symmetric_and_a_repeat_is_not_ascending(as_if_large):
+    assert survey(Rows.csr(np.array([0, 1, 2, 3]), np.array([1, 2, 0]), 3), 2) == (True, False)
+    assert survey(Rows.csr(np.array([0, 2, 4]), np.array([1, 1, 0, 0]), 2), 2) == (False, True)
