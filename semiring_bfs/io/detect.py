@@ -42,9 +42,9 @@ def detect(source: Source, options: Options, share: Share) -> str:
     comments = [line for line in top if line.lstrip().startswith(("%", "#"))]
     if top and matrix_market.BANNER.match(top[0]):
         return "mtx"
-    if late := next(filter(matrix_market.BANNER.match, comments), None):
+    if late := next(filter(re.compile("%MatrixMarket", re.I).search, top), None):
         raise FileFault(
-            f"the banner {late.strip()!r} must be the first line; or use --format edgelist"
+            f"the banner {late.strip()!r} must start the first line; or use --format edgelist"
         )
     body = "\n".join(line for line in top if line not in comments).lstrip()
     for pattern, what in _FOREIGN.items():

@@ -38,6 +38,7 @@ def read(source: Source, options: Options, share: Share) -> Edges:
         edges.notes.append("the two sides number their vertices apart, and are named L1, R1, ...")
     dialect = Dialect(layout.delimiter, layout.skip, quotes=True)
     edges.parts = list(read_table(source, dialect, reader, share))
+    edges.first_row = layout.rows[0] if layout.rows and not layout.names else []
     if not all(isinstance(ids, np.ndarray) for part in edges.parts for ids in part[:2]):
         _check_comment_marks(source, edges, layout)
     return edges

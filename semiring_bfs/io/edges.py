@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..arguments import shown
 from ..display import counted
 from ..labels import Names
 from ..runtime import memory
@@ -48,6 +49,7 @@ class Edges:
     declared: int | None = None  # The number of rows that a header promises.
     declared_vertices: int | None = None  # In an edge list: the ids should be 1 … this.
     exact_text: bool = False  # Text ids stay text, even if they are all digits.
+    first_row: list[str] = field(default_factory=list)  # Of an edge list without a header.
     notes: list[str] = field(default_factory=list)
 
     @property
@@ -81,6 +83,11 @@ class Edges:
         if zeros := tally["zeros"]:
             fate = "left out" if options.drop_zeros else "counted as edges; --drop-zeros drops them"
             notes.append(f"{counted(zeros, 'stored zero')} {fate}")
+        if tally["rows"] > 3 and self.first_row[-1:] == [str(tally["rows"] - 1)]:
+            notes.append(
+                f"the first row, {shown(self.first_row)}, may be the graph's size, but was read "
+                "as an edge; --header skips it"
+            )
         if tally["ragged"]:
             notes.append(f"{counted(tally['ragged'], 'row')} with more fields than the first")
         if directed and options.directed is None and tally["both ways"]:

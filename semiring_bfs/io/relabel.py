@@ -1,6 +1,7 @@
 """Turn a file's ids into positions. Labels are sorted, so the order of lines does not matter."""
 
 from concurrent.futures import ThreadPoolExecutor
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from .fields import as_numbers, narrowed
 
 # Python refuses to convert integers of thousands of digits; such ids stay text.
 INTEGER = r"^(0|-?[1-9][0-9]{0,599})$"
+_FLOAT = r"^-?((0|[1-9][0-9]{0,14})\.0|[0-9]\.[0-9]{18}e\+(0[0-9]|1[0-4]))$"
 
 
 def relabel(edges: Edges) -> Names:
@@ -84,12 +86,14 @@ def _text(columns: list[Any], edges: Edges) -> Names:
     labels = _by_hashing(columns, strings)
     integer = pc.match_substring_regex(labels, INTEGER)
     others = labels.filter(pc.invert(integer))
-    if not len(others) and not edges.exact_text:  # Integers, some past 64 bits.
-        values = np.array([int(label) for label in labels.to_pylist()], object)
-        order = np.argsort(values)
-        position = narrowed(np.argsort(order))
+    if not edges.exact_text and _are_whole(others):  # Integers past 64 bits, or saved as floats.
+        numbers = np.array([int(Decimal(label)) for label in labels.to_pylist()], object)
+        values, position = np.unique(numbers, return_inverse=True)
+        position = narrowed(position)
         columns[:] = (position[ids] for ids in columns)
-        return ObjectLabels(values[order])
+        if len(others):
+            edges.notes.append(f"ids such as {shown(others[0].as_py())} are read as integers")
+        return ObjectLabels(values)
     if len(others) and not edges.exact_text:
         example = shown(others[0].as_py())
         if 2 * len(others) <= len(labels):
@@ -99,6 +103,13 @@ def _text(columns: list[Any], edges: Edges) -> Names:
                 f"ids such as {example} are not plain integers, and are read as text"
             )
     return ObjectLabels(labels.to_pylist())
+
+
+def _are_whole(texts: Any) -> bool:
+    """Whether all are integers as pandas or numpy.savetxt writes a float, with no digit lost."""
+    if not pc.all(pc.match_substring_regex(texts, _FLOAT), min_count=0).as_py():
+        return False
+    return all(value == int(value) for value in map(Decimal, texts.to_pylist()))
 
 
 def _by_hashing(columns: list[Any], arrays: list[Any]) -> Any:

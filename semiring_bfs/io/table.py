@@ -24,6 +24,7 @@ T = TypeVar("T")
 
 _WORD = re.compile(r'"((?:[^"]|"")*)"(?=[ \t]|$)|([^ \t]+)')
 _OPEN_QUOTE = re.compile(r'(?:[ \t]*+(?:"(?:[^"]|"")*+"|[^ \t"])[^ \t]*+)*+[ \t]*"')
+_CELL_ERROR = re.compile(rb"^#(N/A|NAME\?|(DIV/0|NULL|NUM|REF|VALUE)!)(?=[,;\t])", re.M)
 _MOST_THREADS = 8
 
 
@@ -104,7 +105,7 @@ def _converted(
 
 def _split_plain(chunk: Chunk, dialect: Dialect) -> Fields:
     """Split text without quotes, in Arrow's vectorised string functions."""
-    data, delimiter = chunk.data, dialect.delimiter
+    data, delimiter = _checked(chunk), dialect.delimiter
     ends = np.flatnonzero(np.frombuffer(data, np.uint8) == ord("\n")) + 1
     offsets = pa.py_buffer(np.concatenate([[0], ends], dtype=np.int32))
     lines = pa.StringArray.from_buffers(len(ends), offsets, pa.py_buffer(data))
@@ -128,7 +129,7 @@ def _split_plain(chunk: Chunk, dialect: Dialect) -> Fields:
 
 def _split_quoted(chunk: Chunk, dialect: Dialect) -> tuple[Fields, Chunk | None]:
     """Split text with the csv module. Also returns a last record whose quote is still open."""
-    lines, delimiter = chunk.data.decode().split("\n")[:-1], dialect.delimiter
+    lines, delimiter = _checked(chunk).decode().split("\n")[:-1], dialect.delimiter
     rows, numbers, open_record = [], [], None
     at = first = 0
 
@@ -165,6 +166,14 @@ def _split_quoted(chunk: Chunk, dialect: Dialect) -> tuple[Fields, Chunk | None]
             numbers.append(chunk.line + first)
     table: Any = pa.array(rows, pa.list_(pa.string()))
     return Fields.of(table, np.array(numbers, np.int64)), open_record
+
+
+def _checked(chunk: Chunk) -> bytes:
+    """The text, unless a row starts with a spreadsheet's error, which would pass for a comment."""
+    if b"#" in chunk.data and (match := _CELL_ERROR.search(chunk.data)):
+        line = chunk.line + chunk.data.count(b"\n", 0, match.start())
+        raise FileFault(f"{match[0].decode()} is a spreadsheet's error, not an id", line)
+    return chunk.data
 
 
 def _words(lines: Iterator[str]) -> Iterator[list[str]]:

@@ -82,7 +82,8 @@ def test_matrix_market_as_scipy_writes_it(read, symmetry, dense):
 
 def test_matrix_market_as_people_edit_it(read):
     G = read(
-        "\n  %MatrixMarket MATRIX Coordinate Real General\n\n % c\n 5 5 2\n\n 2  3\t1D+0\n% d\n3 4 0\n\n"
+        "\n  %MatrixMarket MATRIX Coordinate Real General\n\n % c\n"
+        " 5 5 2\n\n 2  3\t1D+0\n% d\n3 4 0\n\n"
     )
     assert (G.labels.tolist(), edge_set(G)) == ([1, 2, 3, 4, 5], {(2, 3), (3, 4)})
     assert "1 stored zero" in G.notes[1]
