@@ -6,7 +6,7 @@ from .engines.traversal import Traversal
 
 # Chosen by timing both directions at every level of R-MAT, uniform and real graphs.
 ALPHA = {"min": 6, "any": 10}
-BETA = 64
+BETA = 200
 # A pull visits every unreached vertex, so it cannot win against fewer than n / GAMMA edges.
 GAMMA = 2
 
@@ -40,8 +40,8 @@ class Switch:
             if not growing and traversal.size * BETA < self.n:
                 self.direction = TOP_DOWN
         elif growing:
-            heavy = traversal.frontier_edges() > max(self.unexplored // self.alpha, self.safe_edges)
-            if heavy and traversal.offers_pull():
+            limit = max(self.unexplored // self.alpha, self.safe_edges)
+            if traversal.frontier_edges(limit) > limit and traversal.offers_pull():
                 self.direction = BOTTOM_UP
         return self.direction
 

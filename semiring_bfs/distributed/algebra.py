@@ -33,7 +33,7 @@ class GraphBLASGridTraversal(GridTraversal):
         parents, levels = (vector._piece for vector in (self.parents, self.levels))
         return engine.to_numpy(parents, self.integer), engine.to_numpy(levels, self.integer)
 
-    def _own_edges(self) -> int:
+    def _own_edges(self, enough: int) -> int:
         members = self.frontier._piece.to_coo(values=False)[0].view(np.int64)
         sums = self.A._degree_sums[self.own.start - self.own.base :]
         return int((sums[1:][members] - sums[members]).sum())
@@ -56,14 +56,12 @@ class GraphBLASGridTraversal(GridTraversal):
         flags = bitmap.unpack(completed, piece.extent)[piece.start - piece.base :]
         AT = self.A._transposed_rows(piece)
         self.found = engine.pull(AT, self.expanded, _flagged(flags), self.select2nd)
-        self.padding = piece.start - piece.base
+        if self.grid.shape[1] > 1:
+            completed |= _structure(self.found, piece.start - piece.base)
         if offset := self.A._block.offset:
             self.found << self.found.apply(gb.binary.plus, right=offset)
         if piece is self.own:
             self.next = self._vector(self.found)
-
-    def _found_bitmap(self) -> np.ndarray:
-        return _structure(self.found, self.padding)
 
     def _found_pairs(self, piece: Span) -> Pairs:
         children, parents = self.found.to_coo()

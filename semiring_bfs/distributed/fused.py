@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..engines.fused import bits, pairs
+from ..engines.fused.levels import LevelLog
 from ..engines.fused.pull import pull
 from ..engines.fused.push import push
 from ..runtime import pool
@@ -29,8 +30,8 @@ class FusedGridTraversal(GridTraversal):
         self.block, self.mine = A._block, own.words_in(heads)
         self.parents = pool.empty(64 * heads.words, integer)
         self.own_parents = self._parents_of(own)
-        self.own_parents.fill(-1)
-        (self.levels,) = bits.unreached(own.extent, integer, threads, 1)
+        self.own_parents.view(np.uint8).fill(255)
+        self.levels = LevelLog(own.extent, self.partition.index)
         self.known, self.visited = bitmap.zeros(heads.extent), bitmap.zeros(own.extent)
         self.next, self.examined = bitmap.zeros(own.extent), 0
         sources = sources[(own.start <= sources) & (sources < own.stop)].astype(
@@ -41,13 +42,13 @@ class FusedGridTraversal(GridTraversal):
 
     def arrays(self) -> Pairs:
         piece = slice(self.own.start - self.own.base, self.own.extent)
-        return self.own_parents[piece], self.levels[piece]
+        return self.own_parents[piece], self.levels.written(self.parents.dtype, self.threads)[piece]
 
-    def _own_edges(self) -> int:
-        return bits.count_edges(self.A._degree_sums, self.frontier, self.threads)
+    def _own_edges(self, enough: int) -> int:
+        return bits.edges_of_bitmap(self.A._degree_sums, self.frontier, enough)
 
     def _has(self, v: int) -> bool:
-        return self.levels[v - self.own.base] >= 0
+        return self.own_parents[v - self.own.base] >= 0
 
     def _top_down(self) -> None:
         heads, index = self.partition.heads, self.partition.index
@@ -77,9 +78,6 @@ class FusedGridTraversal(GridTraversal):
         if piece is self.own:
             self.next = self.found
 
-    def _found_bitmap(self) -> np.ndarray:
-        return self.found
-
     def _found_pairs(self, piece: Span) -> Pairs:
         return pairs.from_bitmap(
             self.found, self._parents_of(piece), piece.base, self.partition.index
@@ -90,7 +88,8 @@ class FusedGridTraversal(GridTraversal):
 
     def _advance(self) -> tuple[int, int]:
         self.frontier, examined, self.examined = self.next, self.examined, 0
-        self.own_size = bits.assign(self.next, self.visited, self.levels, self.level, self.threads)
+        self.own_size = self.levels.add_bitmap(self.next)
+        self.visited |= self.next
         self.known[self.mine] |= self.next
         return self.own_size, examined
 

@@ -4,6 +4,7 @@ Each rank keeps its own piece of the frontier, the visited set and the tree. The
 how they store those and multiply a block; the communication of a pull is here, once.
 """
 
+import sys
 from abc import ABC, abstractmethod
 
 import numpy as np
@@ -30,10 +31,12 @@ class GridTraversal(ABC):
             self.foreign[:1] |= bitmap.pack(np.arange(64) < self.own.start - self.own.base)
             self.foreign[-1:] |= bitmap.pack(np.arange(64) > (self.own.extent - 1) % 64)
 
-    def frontier_edges(self) -> int:
-        if self._edges is None:
-            self._edges = int(self.grid._world.sum(self._own_edges()))
-        return self._edges
+    def frontier_edges(self, enough: int = sys.maxsize) -> int:
+        if self._edges is not None:
+            return self._edges
+        edges = int(self.grid._world.sum(self._own_edges(enough)))
+        self._edges = edges if edges <= enough else None
+        return edges
 
     def at_target(self) -> bool:
         if self.target is None:
@@ -57,14 +60,12 @@ class GridTraversal(ABC):
         size, (_, pc), (_, j) = self.size, self.grid.shape, self.grid.coords
         frontier, visited = self._bitmaps()
         self._begin_pull(phases.expand_bitmap(self.partition, frontier))
-        completed = visited = visited | self.foreign
-        restart = visited if self.semiring == "min" else None
+        restart = visited | self.foreign if self.semiring == "min" else None
+        completed = visited | self.foreign
         self._pull_piece(self.own, completed)
         for step in range(1, pc):
             piece = self.partition.row[(j - step) % pc]
-            completed = phases.rotate(
-                self.partition, step, completed | self._found_bitmap(), restart
-            )
+            completed = phases.rotate(self.partition, step, completed, restart)
             self._pull_piece(piece, completed)
             self._update(*phases.send_updates(self.grid, step, *self._found_pairs(piece)))
         return Run([size], [self._end_level()])  # type: ignore[arg-type]
@@ -88,7 +89,7 @@ class GridTraversal(ABC):
         """Our piece of the parents and of the levels."""
 
     @abstractmethod
-    def _own_edges(self) -> int: ...
+    def _own_edges(self, enough: int) -> int: ...
 
     @abstractmethod
     def _has(self, v: int) -> bool:
@@ -108,15 +109,11 @@ class GridTraversal(ABC):
 
     @abstractmethod
     def _pull_piece(self, piece: Span, completed: np.ndarray) -> None:
-        """Pull for the heads of a piece that are not completed. Keep the result if it is ours."""
-
-    @abstractmethod
-    def _found_bitmap(self) -> np.ndarray:
-        """The heads that the last pull found."""
+        """Pull for the heads of a piece that are not completed, and complete those found."""
 
     @abstractmethod
     def _found_pairs(self, piece: Span) -> Pairs:
-        """The same heads, and their parents."""
+        """The heads that the last pull found, and their parents."""
 
     @abstractmethod
     def _update(self, children: np.ndarray, parents: np.ndarray) -> None:

@@ -137,7 +137,7 @@ class GraphBLASTraversal:
         self.levels = bitmap_vector(block.heads, self.integer, "levels")
         self._advance(gb.Vector.from_coo(sources, sources, size=block.heads, name="sources"))
 
-    def frontier_edges(self) -> int:
+    def frontier_edges(self, enough: int = 0) -> int:
         if self._edges is None:
             # mf = degrees · pattern of frontier
             self._edges = degrees(self.block).inner(self.frontier, gb.semiring.plus_first).get(0)

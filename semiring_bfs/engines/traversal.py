@@ -16,8 +16,8 @@ class Traversal(Protocol):
     #: The number of vertices in the frontier: the paper's nf.
     size: int
 
-    def frontier_edges(self) -> int:
-        """The number of edges out of the frontier: the paper's mf."""
+    def frontier_edges(self, enough: int = ...) -> int:
+        """The number of edges out of the frontier, the paper's mf; or any count over `enough`."""
 
     def at_target(self) -> bool:
         """Whether there is a target and it has been reached."""

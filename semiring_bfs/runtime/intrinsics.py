@@ -14,7 +14,7 @@ i64: Any = np.int64
 
 
 def call(builder: Any, name: str, returns: Any, *arguments: Any) -> Any:
-    """Emit a call to one of LLVM's own intrinsics."""
+    """Emit a call to one of LLVM's own intrinsics, or to the C library."""
     signature = ir.FunctionType(returns, [argument.type for argument in arguments])
     return builder.call(cgutils.get_or_insert_function(builder.module, signature, name), arguments)
 
@@ -84,8 +84,8 @@ def take_ticket(_: Any, counter: Any) -> Any:
 
 
 @intrinsic
-def set_where(_: Any, pointer: Any, first: Any, word: Any, value: Any) -> Any:
-    """Set pointer[first + k] = value for each set bit k, in vector instructions.
+def add_where(_: Any, pointer: Any, first: Any, word: Any, value: Any) -> Any:
+    """Add `value` to pointer[first + k] for each set bit k, in vector instructions.
 
     All 64 places are read and written, so they must exist and belong to this thread.
     """
@@ -97,6 +97,20 @@ def set_where(_: Any, pointer: Any, first: Any, word: Any, value: Any) -> Any:
         single = builder.insert_element(lanes(ir.Undefined), arguments[3], I32(0))
         repeated = builder.shuffle_vector(single, single, ir.VectorType(I32, 64)(None))
         chosen = builder.bitcast(arguments[2], ir.VectorType(I1, 64))
-        builder.store(builder.select(chosen, repeated, builder.load(address, align=1)), address, 1)
+        addends = builder.select(chosen, repeated, lanes(None))
+        builder.store(builder.add(builder.load(address, align=1), addends), address, 1)
 
     return types.void(pointer, types.int64, types.int64, pointer.dtype), emit
+
+
+@intrinsic
+def yield_unless(_: Any, flag: Any) -> Any:
+    """Whether another thread has set flag[0]. If not, first let any waiting thread have the core."""
+
+    def emit(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+        is_set = builder.icmp_signed("!=", builder.load_atomic(arguments[0], "acquire", 8), I64(0))
+        with builder.if_then(builder.not_(is_set)):
+            call(builder, "sched_yield", I32)
+        return is_set
+
+    return types.boolean(flag), emit

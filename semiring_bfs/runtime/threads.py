@@ -6,14 +6,26 @@ Numba's own parallel layers either hang after a fork (OpenMP) or abort under con
 
 import os
 import threading
+from collections import deque
 from collections.abc import Callable
+from functools import partial
 from itertools import pairwise
 from queue import SimpleQueue
 from typing import Any, TypeVar
 
+import numpy as np
+
+from .intrinsics import raw, yield_unless
+from .jit import kernel
+
 T = TypeVar("T")
 
-_idle: list[SimpleQueue] = []
+# Handing work to a thread takes about 50 µs, the time of some 50,000 edges.
+WORK_PER_THREAD = 1 << 16
+# A waiting thread offers its core to others this often (a few milliseconds) before it sleeps.
+_PATIENCE = 10_000
+
+_idle: list["_Mailbox"] = []
 _shares: dict[int, int] = {}
 os.register_at_fork(after_in_child=_idle.clear)
 
@@ -26,7 +38,7 @@ def usable_cores() -> set[int]:
 
 
 def default_threads() -> int:
-    """One thread per usable core, or this rank's share of them once it has joined a grid."""
+    """One thread per usable core, or this rank's share of them while it is on a grid."""
     return min([len(usable_cores()), *_shares.values()])
 
 
@@ -37,20 +49,32 @@ def share_cores(grid: object, threads: int | None) -> None:
         _shares[id(grid)] = threads
 
 
+def worthwhile(threads: int, work: int) -> int:
+    """How many of the threads a job of `work` items can keep busy."""
+    return max(1, min(threads, work // WORK_PER_THREAD))
+
+
 def in_parallel(task: Callable[[int], T], threads: int) -> list[T]:
-    """Return [task(0), …, task(threads − 1)], computed at the same time."""
+    """Return [task(0), …, task(threads − 1)], computed at the same time where possible.
+
+    The caller works too, and takes over the part of any thread that is slow to wake.
+    """
     if threads == 1:
         return [task(0)]
-    replies: SimpleQueue = SimpleQueue()
-    for part in range(1, threads):
-        _worker().put((task, part, replies))
-    results: list[Any] = [None] * threads
-    results[0] = task(0)
-    for _ in range(1, threads):
-        part, results[part], error = replies.get()
+    parts, replies = deque(enumerate(partial(task, k) for k in range(threads))), _Mailbox()
+    workers = [_worker() for _ in range(1, threads)]
+    try:
+        for worker in workers:
+            worker.put((parts, replies))
+        while parts:
+            _do_one(parts, replies)
+        outcomes = sorted(replies.get() for _ in range(threads))
+    finally:
+        _idle.extend(workers)
+    for _, _, error in outcomes:
         if error:
             raise error
-    return results
+    return [result for _, result, _ in outcomes]
 
 
 def over_ranges(task: Callable[[int, int], T], size: int, threads: int) -> list[T]:
@@ -61,32 +85,55 @@ def over_ranges(task: Callable[[int, int], T], size: int, threads: int) -> list[
     return in_parallel(lambda part: task(*ranges[part]), threads)
 
 
-def worthwhile(threads: int, work: int) -> int:
-    """How many of the threads a job of `work` items can keep busy."""
-    return max(1, min(threads, work // WORK_PER_THREAD))
+class _Mailbox:
+    """A queue whose reader stays awake for a while: an idle core can take a millisecond to wake."""
+
+    def __init__(self) -> None:
+        self._queue: SimpleQueue = SimpleQueue()
+        self._bell = np.zeros(1, np.int64)
+
+    def put(self, item: Any) -> None:
+        self._queue.put(item)
+        self._bell[0] = 1
+
+    def get(self) -> Any:
+        self._bell[0] = 0
+        if self._queue.empty():
+            _listen(self._bell)
+        return self._queue.get()
 
 
-# Waking a thread takes about 50 µs, the time of some 50,000 edges.
-WORK_PER_THREAD = 1 << 16
+@kernel
+def _listen(bell: np.ndarray) -> None:
+    for _ in range(_PATIENCE):
+        if yield_unless(raw(bell)):
+            return
 
 
-def _worker() -> SimpleQueue:
+def _worker() -> _Mailbox:
     try:
         return _idle.pop()
     except IndexError:
-        inbox: SimpleQueue = SimpleQueue()
+        # Compile here: a worker that held the compiler's lock during a fork would hang the child.
+        _listen(np.ones(1, np.int64))
+        inbox = _Mailbox()
         threading.Thread(target=_serve, args=(inbox,), name="semiring_bfs", daemon=True).start()
         return inbox
 
 
-def _serve(inbox: SimpleQueue) -> None:
+def _serve(inbox: _Mailbox) -> None:
     while True:
-        task, part, replies = inbox.get()
-        try:
-            reply: tuple[int, Any, BaseException | None] = (part, task(part), None)
-        except BaseException as error:
-            reply = (part, None, error)
-        del task  # It holds the caller's arrays.
-        _idle.append(inbox)
-        replies.put(reply)
-        del reply
+        _do_one(*inbox.get())
+
+
+def _do_one(parts: deque, replies: _Mailbox) -> None:
+    try:
+        number, part = parts.popleft()
+    except IndexError:
+        return
+    try:
+        outcome: tuple[int, Any, Exception | None] = number, part(), None
+    except Exception as error:
+        outcome = number, None, error
+    del part  # It holds the caller's arrays.
+    replies.put(outcome)

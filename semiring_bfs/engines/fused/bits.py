@@ -1,11 +1,11 @@
-"""Kernels on bitmaps: converting a frontier, counting its edges, assigning under it."""
+"""Kernels on bitmaps: testing bits, converting a frontier, counting its edges."""
 
 from typing import Any
 
 import numpy as np
 
 from ...runtime import pool
-from ...runtime.intrinsics import count_bits, i64, lowest_bit, raw, set_where
+from ...runtime.intrinsics import i64, lowest_bit, prefetch, raw
 from ...runtime.jit import helper, kernel
 from ...runtime.threads import over_ranges, worthwhile
 from ...sparse import bitmap
@@ -29,16 +29,12 @@ def lesser(parent: int, candidate: int) -> int:
     return i64(min(np.uint64(i64(parent)), np.uint64(i64(candidate))))
 
 
-def unreached(size: int, dtype: Any, threads: int, count: int) -> list[np.ndarray]:
-    """`count` arrays of −1, each rounded up to whole words of a bitmap."""
-    arrays = [pool.empty(64 * bitmap.words(size), dtype) for _ in range(count)]
-
-    def fill(start: int, stop: int) -> None:
-        for array in arrays:
-            array[start:stop].view(np.uint8).fill(255)
-
-    over_ranges(fill, len(arrays[0]), worthwhile(threads, size // 8))
-    return arrays
+def unreached(size: int, dtype: Any, threads: int) -> np.ndarray:
+    """An array of −1, rounded up to whole words of a bitmap."""
+    array = pool.empty(64 * bitmap.words(size), dtype)
+    data = array.view(np.uint8)
+    over_ranges(lambda a, b: data[a:b].fill(255), len(data), worthwhile(threads, size // 8))
+    return array
 
 
 def from_vertices(vertices: np.ndarray, size: int) -> np.ndarray:
@@ -52,22 +48,6 @@ def to_vertices(words: np.ndarray, size: int, dtype: Any, base: int = 0) -> np.n
     vertices = np.empty(size, dtype)
     _list_members(words, base, vertices)
     return vertices
-
-
-def count_edges(indptr: np.ndarray, words: np.ndarray, threads: int) -> int:
-    """The total length of the CSR rows in a bitmap."""
-    parts = worthwhile(threads, 8 * len(words))
-    return sum(over_ranges(lambda a, b: _count_edges(indptr, words, a, b), len(words), parts))
-
-
-def assign(
-    found: np.ndarray, visited: np.ndarray, levels: np.ndarray, level: int, threads: int
-) -> int:
-    """visited ∪= found and levels⟨found⟩ = level. Returns the size of `found`."""
-    parts = worthwhile(threads, 8 * len(found))
-    return sum(
-        over_ranges(lambda a, b: _assign(found, visited, levels, level, a, b), len(found), parts)
-    )
 
 
 @helper
@@ -108,26 +88,27 @@ def _list_members(words: np.ndarray, base: int, vertices: np.ndarray) -> None:
 
 
 @kernel
-def _count_edges(indptr: np.ndarray, words: np.ndarray, first: int, last: int) -> int:
+def edges_of_bitmap(indptr: np.ndarray, words: np.ndarray, enough: int) -> int:
+    """The total length of the CSR rows in a bitmap. Counting may stop once it is over `enough`."""
     start, edges = raw(indptr), 0
-    for w in range(first, last):
-        word = raw(words)[w]
+    for w in range(len(words)):
+        word, ahead = words[w], min(w + 64, len(words) - 1)
+        prefetch(start, 64 * (ahead if words[ahead] else w) + lowest_bit(words[ahead] | 1 << 63))
         while word:
             v = 64 * w + lowest_bit(word)
             edges += i64(start[v + 1]) - i64(start[v])
             word &= word - 1
+        if edges > enough:
+            break
     return edges
 
 
 @kernel
-def _assign(
-    found: np.ndarray, visited: np.ndarray, levels: np.ndarray, level: int, first: int, last: int
-) -> int:
-    size = 0
-    for w in range(first, last):
-        word = raw(found)[w]
-        if word:
-            raw(visited)[w] |= word
-            set_where(raw(levels), 64 * w, word, level)
-            size += count_bits(word)
-    return size
+def edges_of_list(indptr: np.ndarray, vertices: np.ndarray, enough: int) -> int:
+    """The same for a list."""
+    start, edges = raw(indptr), 0
+    for v in vertices:
+        edges += i64(start[v + 1]) - i64(start[v])
+        if edges > enough:
+            break
+    return edges

@@ -33,8 +33,8 @@ def pull(
 ) -> int:
     """parents⟨¬completed⟩ = Aᵀ ⊕.⊗ frontier, for the heads from word `first` of the block on.
 
-    `completed`, `found` and `parents` start at that word. Fills the bitmap `found`, and returns
-    the number of edges examined.
+    `completed`, `found` and `parents` start at that word. Fills the bitmap `found`, adds it to
+    `completed`, and returns the number of edges examined.
     """
     rows, leads = block.by_head, leads_of(block, semiring, threads)
     early_exit = block.ascending or semiring == "any"
@@ -73,6 +73,8 @@ def _pull(
         examined += _scan(
             rows, leads.covered, early_exit, offset, front, hits, parent, first, open_rows, count
         )
+        for w in range(start, stop):
+            done[w] |= hits[w]
 
 
 @helper
@@ -94,6 +96,8 @@ def _try_leads(
     for w in range(start, stop):
         waiting, hits = ~completed[w] & longer[first + w], 0
         for k in range(len(leads.tails)):
+            if not waiting:
+                break
             tried += count_bits(waiting)
             lead, word = 64 * (k * words + first + w), waiting
             while word:  # No branch on the outcome: a miss writes −1, which was there already.

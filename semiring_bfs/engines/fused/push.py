@@ -12,10 +12,10 @@ from ...runtime.jit import helper, kernel
 from ...runtime.threads import over_ranges, worthwhile
 from ...sparse.rows import Rows
 from ..block import Block
-from .bits import first_stored, has, lower_bound
+from .bits import add, first_stored, has, lower_bound
 
-# Discoveries wait in a buffer that fits the first-level cache.
-_BUFFER = 1024
+# Edges to unvisited heads wait in a buffer that fits the first-level cache.
+_BUFFER = 512
 _ROOM = 2 * _BUFFER
 # How many vertices ahead a row is prefetched: enough to cover a trip to memory.
 _AHEAD = 8
@@ -35,7 +35,7 @@ def push(
     """
     rows, found = block.by_tail, pool.empty(len(visited), np.int64)
     # Each thread visits every row of the frontier, which pays only if the rows are long.
-    parts = worthwhile(min(threads, edges // (4 * len(frontier) + 1)), edges)
+    parts = worthwhile(min(threads, edges // (4 * len(frontier) + 1), len(visited)), 2 * edges)
     over_ranges(
         lambda a, b: _push(rows, block.offset, frontier, visited, found, parents, a, b),
         len(visited),
@@ -55,34 +55,41 @@ def _push(
     first: int,
     last: int,
 ) -> None:
-    """The product for the heads in words first … last − 1."""
-    index, seen, tail = raw(rows.indices), raw(visited), raw(frontier)
-    children, fathers, count = scratch(_ROOM), scratch(_ROOM), 0
+    """The product for the heads in words first … last − 1.
+
+    A row is read until it leaves that range: by the last thread from its end, and by the first
+    from its start. Only threads in between must search for their place.
+    """
+    indptr, index, seen, tail = raw(rows.indptr), raw(rows.indices), raw(visited), raw(frontier)
+    heads, tails, count = scratch(_ROOM), scratch(_ROOM), 0
+    backwards, low, width = first > 0 and last == len(visited), 64 * first, 64 * (last - first)
+    step = -1 if backwards else 1
     for w in range(first, last):
         raw(found)[w] = seen[w]
     for k in range(len(frontier)):
         if k + 2 * _AHEAD < len(frontier) and not len(rows.chunks):
-            prefetch(raw(rows.indptr), tail[k + 2 * _AHEAD])
-            ahead = i64(raw(rows.indptr)[tail[k + _AHEAD]])
+            prefetch(indptr, tail[k + 2 * _AHEAD])
+            ahead = i64(indptr[tail[k + _AHEAD] + backwards]) - backwards
             prefetch(index, ahead)
-            prefetch(index, ahead + 16)
+            prefetch(index, ahead + 16 * step)
         start, end = _row(rows, i64(tail[k]))
-        if first > 0:
-            start = lower_bound(index, start, end, 64 * first)
-        if last < len(visited):
-            end = lower_bound(index, start, end, 64 * last)
-        parent = offset + tail[k]
-        while start < end:
-            stop = min(end, start + _BUFFER)
-            for e in range(start, stop):  # No branch: a head that is not new gets overwritten.
+        if first > 0 and not backwards:
+            start = lower_bound(index, start, end, low)
+        e, left, parent = end - 1 if backwards else start, end - start, offset + tail[k]
+        while left > 0:
+            for _ in range(min(left, _BUFFER)):
                 v = i64(index[e])
-                children[count], fathers[count] = v, parent
-                count += 1 - has(seen, v)
-                seen[v >> 6] |= 1 << (v & 63)
-            start = stop
+                if np.uint64(v - low) >= np.uint64(width):
+                    left = 0
+                    break
+                prefetch(index, e + 128 * step)
+                heads[count], tails[count] = v, parent
+                count += 1 - has(seen, v)  # No branch: the next edge overwrites a visited head.
+                e += step
+            left -= _BUFFER
             if count >= _BUFFER:
-                count = _flush(children, fathers, count, raw(parents))
-    _flush(children, fathers, count, raw(parents))
+                count = _claim(heads, tails, count, seen, raw(parents))
+    _claim(heads, tails, count, seen, raw(parents))
     for w in range(first, last):
         raw(found)[w] ^= seen[w]
 
@@ -99,8 +106,13 @@ def _row(rows: Rows, u: int) -> tuple[int, int]:
 
 
 @helper
-def _flush(children: np.ndarray, fathers: np.ndarray, count: int, parents: np.ndarray) -> int:
+def _claim(
+    heads: np.ndarray, tails: np.ndarray, count: int, visited: np.ndarray, parents: np.ndarray
+) -> int:
+    """Give each head the first of its tails, and empty the buffer."""
     for k in range(count):
-        prefetch(parents, children[min(k + 32, count - 1)])
-        parents[children[k]] = fathers[k]
+        prefetch(parents, heads[min(k + 32, count - 1)])
+        if not has(visited, heads[k]):
+            add(visited, heads[k])
+            parents[heads[k]] = tails[k]
     return 0

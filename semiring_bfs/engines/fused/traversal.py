@@ -1,17 +1,19 @@
 """A search of a whole graph with the fused kernels."""
 
+import sys
 from functools import cache
 
 import numpy as np
 
 from ...runtime import pool
-from ...sparse import bitmap
 from ...sparse.rows import Rows, signed_type
 from ..block import Block
 from ..traversal import Run
-from . import bits, pairs, run
+from . import bits, pairs
+from .levels import LevelLog
 from .pull import pull
 from .push import push
+from .run import push_levels
 
 # A compiled run comes back this often, which lets Ctrl-C through.
 LONGEST_RUN = 4096
@@ -19,7 +21,7 @@ LONGEST_RUN = 4096
 
 def light_edges(n: int) -> int:
     """Up to this many edges, a push costs less than the threads and bitmaps of a large one."""
-    return max(n // 32, 1 << 15)
+    return max(n // 64, 1 << 15)
 
 
 class FusedTraversal:
@@ -30,33 +32,40 @@ class FusedTraversal:
     ) -> None:
         self.block, self.semiring, self.threads = block, semiring, threads
         self.target = -1 if target is None else target
-        self.n, self.rows, self.level, self.size = block.heads, block.by_tail, 0, len(sources)
-        self.parents, self.levels = bits.unreached(self.n, signed_type(self.n), threads, 2)
-        self.visited = bitmap.zeros(self.n)
+        self.n, self.rows, self.size = block.heads, block.by_tail, len(sources)
+        self.parents = bits.unreached(self.n, signed_type(self.n), threads)
         self.parents[sources] = sources
-        self._list: np.ndarray | None = sources.astype(self.rows.indices.dtype)
+        self.levels = LevelLog(self.n, self.rows.indices.dtype)
+        self.levels.queue[: self.size] = sources
+        self._list: np.ndarray | None = self.levels.add_queued([self.size])
         self._bitmap: np.ndarray | None = None
-        self._edges: int | None = run.visit(self.rows, self._list, self.visited, self.levels, 0)
+        self._edges: int | None = None
+        self.visited = bits.from_vertices(self._list, self.n)
 
-    def frontier_edges(self) -> int:
-        if self._edges is None:
-            self._edges = bits.count_edges(self.rows.indptr, self._as_bitmap(), self.threads)
-        return self._edges
+    def frontier_edges(self, enough: int = sys.maxsize) -> int:
+        if self._edges is not None:
+            return self._edges
+        if self._list is None:
+            edges = bits.edges_of_bitmap(self.rows.indptr, self._bitmap, enough)
+        else:
+            edges = bits.edges_of_list(self.rows.indptr, self._list, enough)
+        self._edges = edges if edges <= enough else None
+        return edges
 
     def at_target(self) -> bool:
-        return self.target >= 0 and self.levels[self.target] >= 0
+        return self.target >= 0 and self.parents[self.target] >= 0
 
     def offers_pull(self) -> bool:
         return self.block.offers_pull()
 
     def push(self, most_levels: int, most_edges: int) -> Run:
-        edges, light = self.frontier_edges(), light_edges(self.n)
+        frontier, edges, light = self._as_list(), self.frontier_edges(), light_edges(self.n)
         if edges <= light:
-            return self._push_lightly(most_levels, min(max(most_edges, edges), light))
-        step, frontier = Run([self.size], [edges]), self._as_list()
-        frontier.sort()
+            return self._push_lightly(frontier, most_levels, min(max(most_edges, edges), light))
+        if self._bitmap is None:  # A list that came from a bitmap is in order already.
+            frontier.sort()
         self._advance(push(self.block, frontier, edges, self.visited, self.parents, self.threads))
-        return step
+        return Run([len(frontier)], [edges])
 
     def pull(self) -> Run:
         size, found = self.size, pool.empty(len(self.visited), np.int64)
@@ -67,23 +76,21 @@ class FusedTraversal:
 
     def arrays(self) -> tuple[np.ndarray, np.ndarray]:
         """The parents and the levels."""
-        return self.parents[: self.n], self.levels[: self.n]
+        return self.parents[: self.n], self.levels.written(self.parents.dtype, self.threads)
 
-    def _push_lightly(self, most_levels: int, most_edges: int) -> Run:
-        room = min(light_edges(self.n), self.block.nnz) + run.GROUP
-        work = pool.empty(3 * room, self.rows.indices.dtype).reshape(3, room)
+    def _push_lightly(self, frontier: np.ndarray, most_levels: int, most_edges: int) -> Run:
+        room = min(light_edges(self.n), self.block.nnz) + 1
+        work = pool.empty(2 * room, frontier.dtype).reshape(2, room)
         log = np.empty((2, min(most_levels, LONGEST_RUN)), np.int64)
-        state = self.visited, self.parents, self.levels, self.level
-        done, self.size, self._edges = run.push_levels(
-            self.rows, self._as_list(), self._edges, *state, self.target, most_edges, work, log
-        )
-        self.level += done
-        self._list, self._bitmap = work[0, : self.size], None
-        return Run(*log[:, :done].tolist())
+        queue, state = self.levels.queue[self.levels.queued :], (self.visited, self.parents)
+        done = push_levels(self.rows, frontier, *state, self.target, most_edges, queue, work, log)
+        edges, sizes = log[:, :done].tolist()
+        self._list, self._bitmap, self._edges = self.levels.add_queued(sizes), None, None
+        self.size = sizes.pop()
+        return Run([len(frontier), *sizes], edges)
 
     def _advance(self, found: np.ndarray) -> None:
-        self.level += 1
-        self.size = bits.assign(found, self.visited, self.levels, self.level, self.threads)
+        self.size = self.levels.add_bitmap(found)
         self._list, self._bitmap, self._edges = None, found, None
 
     def _as_list(self) -> np.ndarray:
@@ -102,12 +109,7 @@ def load_kernels(offset_type: np.dtype, index_type: np.dtype) -> None:
     """Compile every kernel of a search, or load it from disk, by searching a single vertex."""
     rows = Rows.csr(np.zeros(2, offset_type), np.zeros(0, index_type), 1)
     search = FusedTraversal(Block(rows, rows), np.zeros(1, np.int64), None, "min", 1)
-    search.pull()
-    search.push(1, 0)
-    none = pairs.from_bitmap(
-        push(search.block, search._as_list(), 0, search.visited, search.parents, 1),
-        search.parents,
-        0,
-        index_type,
-    )
-    pairs.merge(*none, 0, search.visited, search.visited, search.parents)
+    visited, parents = search.visited, search.parents
+    found = push(search.block, search._as_list(), 0, visited, parents, 1)
+    pairs.merge(*pairs.from_bitmap(found, parents, 0, index_type), 0, visited, found, parents)
+    search.push(1, 0), search.pull(), search.frontier_edges(), search._as_list(), search.arrays()
