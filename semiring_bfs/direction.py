@@ -5,7 +5,7 @@ from .choices import BOTTOM_UP, DIRECTIONS, TOP_DOWN
 from .engines.traversal import Traversal
 
 # Chosen by timing both directions at every level of R-MAT, uniform and real graphs.
-ALPHA = {"min": 6, "any": 10}
+ALPHA = {"min": 6, "any": 11}
 BETA = 200
 # A pull visits every unreached vertex, so it cannot win against fewer than n / GAMMA edges.
 GAMMA = 2

@@ -32,6 +32,16 @@ def raw(_: Any, array: Any) -> Any:
     return types.CPointer(array.dtype)(array), emit
 
 
+@intrinsic
+def moved(_: Any, pointer: Any, count: Any) -> Any:
+    """The pointer to pointer[count]."""
+
+    def emit(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+        return builder.gep(arguments[0], arguments[1:])
+
+    return types.CPointer(pointer.dtype)(pointer, types.int64), emit
+
+
 @intrinsic(prefer_literal=True)
 def scratch(_: Any, size: Any) -> Any:
     """A pointer to `size` (a constant) 64-bit integers on the stack."""
@@ -84,28 +94,8 @@ def take_ticket(_: Any, counter: Any) -> Any:
 
 
 @intrinsic
-def add_where(_: Any, pointer: Any, first: Any, word: Any, value: Any) -> Any:
-    """Add `value` to pointer[first + k] for each set bit k, in vector instructions.
-
-    All 64 places are read and written, so they must exist and belong to this thread.
-    """
-
-    def emit(context: Any, builder: Any, _: Any, arguments: Any) -> None:
-        item = context.get_value_type(pointer.dtype)
-        lanes = ir.VectorType(item, 64)
-        address = builder.bitcast(builder.gep(arguments[0], arguments[1:2]), lanes.as_pointer())
-        single = builder.insert_element(lanes(ir.Undefined), arguments[3], I32(0))
-        repeated = builder.shuffle_vector(single, single, ir.VectorType(I32, 64)(None))
-        chosen = builder.bitcast(arguments[2], ir.VectorType(I1, 64))
-        addends = builder.select(chosen, repeated, lanes(None))
-        builder.store(builder.add(builder.load(address, align=1), addends), address, 1)
-
-    return types.void(pointer, types.int64, types.int64, pointer.dtype), emit
-
-
-@intrinsic
 def yield_unless(_: Any, flag: Any) -> Any:
-    """Whether another thread has set flag[0]. If not, first let any waiting thread have the core."""
+    """Whether another thread has set flag[0]. If not, let any waiting thread have the core."""
 
     def emit(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
         is_set = builder.icmp_signed("!=", builder.load_atomic(arguments[0], "acquire", 8), I64(0))

@@ -16,7 +16,7 @@ from ...sparse.rows import Rows
 from ..block import Block
 
 # Leads per head. Each takes 4 bytes per vertex.
-COUNT = {"min": 2, "any": 2}
+COUNT = {"min": 3, "any": 1}
 
 
 class Leads(NamedTuple):

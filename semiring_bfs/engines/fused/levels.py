@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from ...runtime import pool
-from ...runtime.intrinsics import add_where, count_bits, prefetch, raw
+from ...runtime.intrinsics import count_bits, moved, prefetch, raw
 from ...runtime.jit import kernel
 from ...runtime.threads import over_ranges, worthwhile
+from ...runtime.vectors import add_where
 from ...sparse import bitmap
 
 # Words written at a time: they stay in the first-level cache between filling and adding.
@@ -80,7 +81,7 @@ def _from_planes(planes: np.ndarray, levels: np.ndarray, first: int, last: int) 
             level[v] = -1
         for k in range(len(planes)):
             for w in range(start, stop):
-                add_where(level, 64 * w, raw(planes[k])[w], 1 << k)
+                add_where(moved(level, 64 * w), raw(planes[k])[w], 1 << k)
 
 
 @kernel

@@ -7,16 +7,19 @@ leave open have their rows read.
 
 import numpy as np
 
-from ...runtime.intrinsics import count_bits, i64, lowest_bit, prefetch, raw, scratch, take_ticket
+from ...runtime.intrinsics import count_bits, i64, lowest_bit, moved, prefetch, raw, scratch, take_ticket
 from ...runtime.jit import helper, kernel
 from ...runtime.threads import in_parallel, worthwhile
+from ...runtime.vectors import FAST_GATHER, copy_where, members
 from ...sparse.rows import Rows
 from ..block import Block
 from .bits import add, first_stored, has, lesser
 from .leads import Leads, leads_of
 
 # Words of the mask per chunk: enough open heads to prefetch ahead of, few enough for the cache.
-_CHUNK = 64
+_CHUNK = 128
+# With this many open heads in a word, testing all 64 at once beats testing them in turn.
+_GATHER_FROM = 8
 _AHEAD = 12
 _ROOM = 64 * _CHUNK + 2 * _AHEAD
 
@@ -56,85 +59,83 @@ def _pull(
     first: int,
     ticket: np.ndarray,
 ) -> int:
-    open_rows, examined = scratch(_ROOM), 0
-    front, done, hits, parent = raw(frontier), raw(completed), raw(found), raw(parents)
+    open_rows, front, examined = scratch(_ROOM), raw(frontier), 0
     while True:
         start = _CHUNK * take_ticket(raw(ticket))
-        stop = min(start + _CHUNK, len(completed))
-        if start >= stop:
+        words, base = min(_CHUNK, len(completed) - start), first + start
+        if words <= 0:
             return examined
-        if len(rows.chunks):
-            count = _open_stored_rows(rows, done, hits, first, start, stop, open_rows)
-        else:
-            count, tried = _try_leads(
-                leads, offset, front, done, hits, parent, first, start, stop, open_rows
-            )
-            examined += tried
+        done, hits, parent = raw(completed[start:]), raw(found[start:]), raw(parents[64 * start :])
+        for w in range(words):
+            hits[w] = 0
+        for k in range(len(leads.tails)):
+            tails, has_lead = raw(leads.tails[k, 64 * base :]), raw(leads.longer[k, base:])
+            examined += _try_lead(tails, has_lead, offset, front, done, hits, parent, words)
+        count = _list_open_rows(rows, leads, done, hits, base, words, open_rows)
         examined += _scan(
-            rows, leads.covered, early_exit, offset, front, hits, parent, first, open_rows, count
+            rows, leads.covered, early_exit, offset, front, hits, parent, base, open_rows, count
         )
-        for w in range(start, stop):
+        for w in range(words):
             done[w] |= hits[w]
 
 
 @helper
-def _try_leads(
-    leads: Leads,
+def _try_lead(
+    tails: np.ndarray,
+    has_lead: np.ndarray,
     offset: int,
     frontier: np.ndarray,
     completed: np.ndarray,
     found: np.ndarray,
     parents: np.ndarray,
-    first: int,
-    start: int,
-    stop: int,
-    open_rows: np.ndarray,
-) -> tuple[int, int]:
-    """Settle the heads that a lead settles, and list the rest. Returns (listed, leads tried)."""
-    tails, longer, words = raw(leads.tails), raw(leads.longer), leads.longer.shape[1]
-    count = tried = 0
-    for w in range(start, stop):
-        waiting, hits = ~completed[w] & longer[first + w], 0
-        for k in range(len(leads.tails)):
-            if not waiting:
-                break
-            tried += count_bits(waiting)
-            lead, word = 64 * (k * words + first + w), waiting
-            while word:  # No branch on the outcome: a miss writes −1, which was there already.
-                bit = lowest_bit(word)
-                u = i64(tails[lead + bit])
-                hit = has(frontier, u)
-                parents[64 * w + bit] = (offset + u) | (hit - 1)
-                hits |= hit << bit
-                word &= word - 1
-            waiting &= ~hits & longer[(k + 1) * words + first + w]
-        found[w] = hits
-        while waiting:
-            open_rows[count] = 64 * (first + w) + lowest_bit(waiting)
-            count += 1
+    words: int,
+) -> int:
+    """Give each open head its lead as a parent, if that is in the frontier. Returns the tries."""
+    tried = 0
+    for w in range(words):
+        waiting = has_lead[w] & ~(completed[w] | found[w])
+        lead, parent, hits = moved(tails, 64 * w), moved(parents, 64 * w), 0
+        tried += count_bits(waiting)
+        if FAST_GATHER and count_bits(waiting) >= _GATHER_FROM:
+            for line in range(0, 64, 16):
+                prefetch(lead, 512 + line)
+            hits, waiting = members(frontier, lead, waiting), 0
+            copy_where(parent, lead, hits, offset)
+        while waiting:  # No branch on the outcome: a miss writes −1, which was there already.
+            bit = lowest_bit(waiting)
+            u = i64(lead[bit])
+            hit = has(frontier, u)
+            parent[bit] = (offset + u) | (hit - 1)
+            hits |= hit << bit
             waiting &= waiting - 1
-    return count, tried
+        found[w] |= hits
+    return tried
 
 
 @helper
-def _open_stored_rows(
+def _list_open_rows(
     rows: Rows,
+    leads: Leads,
     completed: np.ndarray,
     found: np.ndarray,
-    first: int,
-    start: int,
-    stop: int,
+    base: int,
+    words: int,
     open_rows: np.ndarray,
 ) -> int:
-    """In DCSC, list the stored rows of the chunk that are not completed."""
+    """List the chunk's stored rows that have neither a parent nor run out of entries."""
     count = 0
-    for w in range(start, stop):
-        found[w] = 0
-    for r in range(
-        first_stored(rows, 64 * (first + start)), first_stored(rows, 64 * (first + stop))
-    ):
-        open_rows[count] = r
-        count += 1 - has(completed, raw(rows.ids)[r] - 64 * first)
+    if len(rows.chunks):
+        for r in range(first_stored(rows, 64 * base), first_stored(rows, 64 * (base + words))):
+            open_rows[count] = r
+            count += 1 - has(completed, raw(rows.ids)[r] - 64 * base)
+        return count
+    longer = raw(leads.longer[-1, base:])
+    for w in range(words):
+        waiting = longer[w] & ~(completed[w] | found[w])
+        while waiting:
+            open_rows[count] = 64 * (base + w) + lowest_bit(waiting)
+            count += 1
+            waiting &= waiting - 1
     return count
 
 
@@ -147,7 +148,7 @@ def _scan(
     frontier: np.ndarray,
     found: np.ndarray,
     parents: np.ndarray,
-    first: int,
+    base: int,
     open_rows: np.ndarray,
     count: int,
 ) -> int:
@@ -171,7 +172,7 @@ def _scan(
             while e < end and not early_exit:  # An unsorted row can hold its minimum anywhere.
                 u = lesser(u, i64(index[e]) | (has(frontier, i64(index[e])) - 1))
                 e += 1
-            v = (i64(raw(rows.ids)[r]) if len(rows.chunks) else r) - 64 * first
+            v = (i64(raw(rows.ids)[r]) if len(rows.chunks) else r) - 64 * base
             parents[v] = offset + u
             add(found, v)
         examined += e - start

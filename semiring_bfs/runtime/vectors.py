@@ -1,0 +1,72 @@
+"""Operations on 64 consecutive items under a 64-bit mask, in LLVM's portable vector types.
+
+They read, and those that write also write, all 64 places: these must exist, and be this thread's.
+"""
+
+from typing import Any
+
+from llvmlite import binding, ir
+from numba import types
+from numba.extending import intrinsic
+
+from .intrinsics import I1, I32, I64, call
+
+#: Without AVX-512, LLVM turns a masked gather into a branch per lane, which is slower than a loop.
+FAST_GATHER = binding.get_host_cpu_features().get("avx512bw", False)
+
+_MASK = ir.VectorType(I1, 64)
+
+
+@intrinsic
+def add_where(_: Any, pointer: Any, mask: Any, value: Any) -> Any:
+    """pointer[k] += value, for each set bit k."""
+
+    def emit(context: Any, builder: Any, _: Any, arguments: Any) -> None:
+        address = _lanes(builder, arguments[0])
+        items = builder.load(address, align=1)
+        sums = builder.add(items, _repeated(builder, arguments[2]))
+        builder.store(builder.select(builder.bitcast(arguments[1], _MASK), sums, items), address, 1)
+
+    return types.void(pointer, types.int64, pointer.dtype), emit
+
+
+@intrinsic
+def copy_where(_: Any, target: Any, source: Any, mask: Any, addend: Any) -> Any:
+    """target[k] = source[k] + addend, for each set bit k."""
+
+    def emit(context: Any, builder: Any, _: Any, arguments: Any) -> None:
+        into, out_of = (_lanes(builder, pointer) for pointer in arguments[:2])
+        old, new = builder.load(into, align=1), builder.load(out_of, align=1)
+        # A block's own indices may be narrower than the parents.
+        new = builder.add(builder.zext(new, old.type), _repeated(builder, arguments[3]))
+        builder.store(builder.select(builder.bitcast(arguments[2], _MASK), new, old), into, 1)
+
+    return types.void(target, source, types.int64, target.dtype), emit
+
+
+@intrinsic
+def members(_: Any, bitmap: Any, vertices: Any, mask: Any) -> Any:
+    """The set bits k for which vertices[k] is in the bitmap."""
+
+    def emit(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+        ids = builder.load(_lanes(builder, arguments[1]), align=1)
+        item = ids.type.element  # The bitmap is read in words as wide as the ids.
+        words = builder.bitcast(arguments[0], item.as_pointer())
+        places = builder.lshr(ids, _repeated(builder, item(item.width.bit_length() - 1)))
+        addresses = builder.gep(words, [places], source_etype=item)
+        addresses.type = ir.VectorType(words.type, 64)
+        gather, chosen = f"llvm.masked.gather.v64{item}.v64p0", builder.bitcast(arguments[2], _MASK)
+        loaded = call(builder, gather, ids.type, addresses, I32(4), chosen, ids.type(None))
+        shifted = builder.lshr(loaded, builder.and_(ids, _repeated(builder, item(item.width - 1))))
+        return builder.bitcast(builder.trunc(shifted, _MASK), I64)
+
+    return types.int64(bitmap, vertices, types.int64), emit
+
+
+def _lanes(builder: Any, pointer: Any) -> Any:
+    return builder.bitcast(pointer, ir.VectorType(pointer.type.pointee, 64).as_pointer())
+
+
+def _repeated(builder: Any, value: Any) -> Any:
+    single = builder.insert_element(ir.VectorType(value.type, 64)(ir.Undefined), value, I32(0))
+    return builder.shuffle_vector(single, single, ir.VectorType(I32, 64)(None))
