@@ -22,16 +22,17 @@ class GraphBLASGridTraversal(GridTraversal):
         self, A: DistMatrix, sources: np.ndarray, target: int | None, semiring: str, threads: int
     ) -> None:
         super().__init__(A, target, semiring, threads)
-        own, self.select2nd, self.integer = self.own, engine.select2nd(semiring), signed_type(A.n)
-        self.parents = self._vector(engine.bitmap_vector(own.size, np.int64, "parents"))
-        self.levels = self._vector(engine.bitmap_vector(own.size, self.integer, "levels"))
+        own, self.integer = self.own, signed_type(A.n)
+        self.select2nd = engine.select2nd(semiring, self.integer)
+        self.parents, self.levels = map(self._vector, engine.tree_vectors(own.size, self.integer))
         sources = sources[(own.start <= sources) & (sources < own.stop)]
-        self.next = self._vector(from_sorted(sources - own.start, sources, own.size))
+        self.next = self._vector(
+            from_sorted(sources - own.start, sources.astype(self.integer), own.size)
+        )
         self._end_level()
 
     def arrays(self) -> Pairs:
-        parents, levels = (vector._piece for vector in (self.parents, self.levels))
-        return engine.to_numpy(parents, self.integer), engine.to_numpy(levels, self.integer)
+        return engine.to_numpy(self.parents._piece), engine.to_numpy(self.levels._piece)
 
     def _own_edges(self, enough: int) -> int:
         members = self.frontier._piece.to_coo(values=False)[0].view(np.int64)
@@ -69,7 +70,9 @@ class GraphBLASGridTraversal(GridTraversal):
         return children.astype(index) + index(piece.start), parents.astype(index)
 
     def _update(self, children: np.ndarray, parents: np.ndarray) -> None:
-        candidates = from_sorted(children - self.own.start, parents.astype(np.int64), self.own.size)
+        candidates = from_sorted(
+            children - self.own.start, parents.view(self.integer), self.own.size
+        )
         self.next._piece(gb.binary.min) << candidates
 
     def _advance(self) -> tuple[int, None]:

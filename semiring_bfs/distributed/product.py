@@ -88,7 +88,7 @@ def _multiply(
         (x.vxm(matrix, semiring) if forward else matrix.mxv(x, semiring)).new().to_coo()
     )
     indices = indices.astype(partition.index) + partition.index(outer.base)
-    return indices, values + inner.base if selects else values
+    return indices, values + values.dtype.type(inner.base) if selects else values
 
 
 def _merged(

@@ -20,9 +20,9 @@ from .traversal import Run
 gb = graphblas.start()
 
 
-def select2nd(semiring: str) -> Any:
+def select2nd(semiring: str, dtype: Any) -> Any:
     """select2nd/min or select2nd/any. Both stop at the first hit when they pull."""
-    return gb.semiring.ss.min_secondi if semiring == "min" else gb.semiring.ss.any_secondi
+    return getattr(gb.semiring.ss, f"{semiring}_secondi")[dtype]
 
 
 def push(A: Any, frontier: Any, visited: Any, semiring: Any) -> Any:
@@ -93,16 +93,27 @@ def prepare(block: Block) -> None:
     matrix(block), matrix(block, transposed=True), degrees(block)
 
 
-def bitmap_vector(size: int, dtype: Any, name: str) -> Any:
-    """An empty Vector in which assigning or testing an entry takes constant time."""
-    vector = gb.Vector(dtype, size, name=name)
-    vector.ss.config["sparsity_control"] = "bitmap"
-    return vector
+def tree_vectors(size: int, dtype: Any) -> tuple[Any, Any]:
+    """`parents`, an empty bitmap, and `levels`, full of −1: an entry of either is set in O(1)."""
+    parents = gb.Vector(dtype, size, name="parents")
+    parents.ss.config["sparsity_control"] = "bitmap"
+    if not size:
+        return parents, parents.dup()
+    unreached = np.full(size, -1, dtype)
+    return parents, gb.Vector.ss.import_full(unreached, take_ownership=True, name="levels")
 
 
-def to_numpy(vector: Any, dtype: Any) -> np.ndarray:
-    """The Vector as an array, with −1 for a missing entry."""
-    return vector.to_dense(fill_value=-1, dtype=dtype)
+def to_numpy(vector: Any) -> np.ndarray:
+    """Take a Vector's own memory as an array, with −1 for a missing entry. Empties the Vector."""
+    if vector.ss.is_iso or not vector.nvals:
+        return vector.to_dense(fill_value=-1, dtype=vector.dtype)
+    if vector.nvals == vector.size:
+        return vector.ss.unpack("full")["values"]
+    parts = vector.ss.unpack("bitmap")
+    values, present = parts["values"], parts["bitmap"].view(np.int8)
+    present -= 1
+    values |= present
+    return values
 
 
 def search_each(block: Block, sources: np.ndarray, max_depth: int, dtype: Any) -> np.ndarray:
@@ -131,11 +142,11 @@ class GraphBLASTraversal:
     def __init__(
         self, block: Block, sources: np.ndarray, target: int | None, semiring: str
     ) -> None:
-        self.block, self.target, self.semiring = block, target, select2nd(semiring)
-        self.level, self.integer = -1, signed_type(block.heads)
-        self.parents = bitmap_vector(block.heads, np.int64, "parents")
-        self.levels = bitmap_vector(block.heads, self.integer, "levels")
-        self._advance(gb.Vector.from_coo(sources, sources, size=block.heads, name="sources"))
+        n, integer = block.heads, signed_type(block.heads)
+        self.block, self.target, self.semiring = block, target, select2nd(semiring, integer)
+        self.parents, self.levels = tree_vectors(n, integer)
+        self.level = -1
+        self._advance(gb.Vector.from_coo(sources, sources, integer, size=n, name="sources"))
 
     def frontier_edges(self, enough: int = 0) -> int:
         if self._edges is None:
@@ -161,7 +172,7 @@ class GraphBLASTraversal:
 
     def arrays(self) -> tuple[np.ndarray, np.ndarray]:
         """The parents and the levels."""
-        return to_numpy(self.parents, self.integer), to_numpy(self.levels, self.integer)
+        return to_numpy(self.parents), to_numpy(self.levels)
 
     def _advance(self, found: Any) -> None:
         self.level += 1

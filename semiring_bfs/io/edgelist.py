@@ -37,7 +37,7 @@ def read(source: Source, options: Options, share: Share) -> Edges:
     if kind == "bip":
         edges.notes.append("the two sides number their vertices apart, and are named L1, R1, ...")
     dialect = Dialect(layout.delimiter, layout.skip, quotes=True)
-    edges.parts = list(read_table(source, dialect, reader, share))
+    edges.parts = list(read_table(source, dialect, reader, share, reader.from_integers))
     edges.first_row = layout.rows[0] if layout.rows and not layout.names else []
     if not all(isinstance(ids, np.ndarray) for part in edges.parts for ids in part[:2]):
         _check_comment_marks(source, edges, layout)
@@ -89,6 +89,14 @@ class _RowReader:
         both_ways = np.array(list(_TYPES.values()))[index.to_numpy()]
         part.tally["both ways"] = int(both_ways.sum())
         return part._replace(both_ways=both_ways)
+
+    def from_integers(self, table: np.ndarray) -> Part | None:
+        ends = self.layout.ends
+        if len(table) != self.width or max(ends) >= len(table) or self.bipartite:
+            return None
+        zero = None if self.weight is None else table[self.weight] == 0
+        part = weighted(narrowed(table[ends[0]]), narrowed(table[ends[1]]), zero, self.options)
+        return part if self.type is None else None
 
     def _ids(self, column: Any, side: str) -> Any:
         integers = None if self.bipartite else as_integers(column)

@@ -50,6 +50,12 @@ def read(source: Source, options: Options, share: Share) -> Edges:
         values = _values(fields, 2, count)
         return weighted(tails, heads, (values == 0).all(axis=0) if count else None, options)
 
+    def from_integers(table: np.ndarray) -> Part | None:
+        if len(table) != 2 + count or table[:2].min() < 1 or table[:2].max() > n:
+            return None
+        zero = (table[2:] == 0).all(axis=0) if count else None
+        return weighted(narrowed(table[0] - 1), narrowed(table[1] - 1), zero, options)
+
     def nonzeros(fields: Fields) -> np.ndarray:
         if (long := np.flatnonzero(fields.widths > count)).size:
             raise fields.fault(
@@ -59,7 +65,7 @@ def read(source: Source, options: Options, share: Share) -> Edges:
         return np.isfinite(values).all(axis=0) & (values != 0).any(axis=0)
 
     if not dense:
-        edges.parts = list(read_table(source, dialect, coordinates, share))
+        edges.parts = list(read_table(source, dialect, coordinates, share, from_integers))
         return edges
     if share.parts > 1:  # An entry's place depends on all those before it.
         raise NotShareable

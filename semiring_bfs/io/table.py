@@ -17,6 +17,7 @@ from ..runtime.threads import default_threads
 from . import text
 from .errors import FileFault, NotShareable
 from .fields import Fields
+from .integers import integer_table
 from .source import Source
 from .text import Chunk
 
@@ -48,15 +49,29 @@ class Dialect(NamedTuple):
 
 
 def read_table(
-    source: Source, dialect: Dialect, convert: Callable[[Fields], T], share: Share
+    source: Source,
+    dialect: Dialect,
+    convert: Callable[[Fields], T],
+    share: Share,
+    shortcut: Callable[[np.ndarray], T | None] | None = None,
 ) -> Iterator[T]:
-    """`convert` of each chunk of rows, in the file's order."""
+    """`convert` of each chunk of rows, in the file's order.
+
+    A chunk of plain integers is first offered to `shortcut`, as columns. If that returns None,
+    `convert` gets the chunk after all, and can say on which line the fault is.
+    """
+
+    def plain(chunk: Chunk) -> T:
+        table = integer_table(chunk.data, dialect.delimiter) if shortcut else None
+        quick = shortcut(table) if shortcut and table is not None else None
+        return convert(_split_plain(chunk, dialect)) if quick is None else quick
+
     start, stop = 0, None
     if share.parts > 1:
         start, stop = _byte_range(source, dialect.skip, share)
     chunks = _after(text.chunks(source, None, start, stop), dialect.skip if stop is None else 0)
     try:
-        yield from _converted(chunks, dialect, convert, shared=stop is not None)
+        yield from _converted(chunks, dialect, convert, plain, shared=stop is not None)
     except FileFault as fault:
         if fault.line and start:  # A share counts its lines from its own start.
             fault.line += sum(
@@ -77,7 +92,11 @@ def split_line(line: str, delimiter: str | None) -> list[str]:
 
 
 def _converted(
-    chunks: Iterable[Chunk], dialect: Dialect, convert: Callable[[Fields], T], shared: bool
+    chunks: Iterable[Chunk],
+    dialect: Dialect,
+    convert: Callable[[Fields], T],
+    plain: Callable[[Chunk], T],
+    shared: bool,
 ) -> Iterator[T]:
     threads = min(default_threads(), _MOST_THREADS)
     pending: deque[Future[T]] = deque()
@@ -94,7 +113,7 @@ def _converted(
                 fields, open_record = _split_quoted(chunk, dialect)
                 pending.append(pool.submit(convert, fields))
             else:
-                pending.append(pool.submit(lambda c: convert(_split_plain(c, dialect)), chunk))
+                pending.append(pool.submit(plain, chunk))
             if len(pending) > threads:
                 yield pending.popleft().result()
         while pending:

@@ -4,6 +4,8 @@ import codecs
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from ..runtime.memory import format_bytes
 from .errors import FileFault
 from .source import Source
@@ -52,7 +54,7 @@ def chunks(
         if end:
             data = _cleaned(b"".join([*unfinished, memoryview(block)[:end]]), line, source)
             yield Chunk(data, line)
-            line, unfinished, length = line + data.count(b"\n"), [], 0
+            line, unfinished, length = line + _line_count(data), [], 0
         unfinished.append(block[end:])
         length += len(block) - end
         if b"\0" in unfinished[-1]:
@@ -67,6 +69,10 @@ def lines(source: Source) -> Iterator[tuple[int, str]]:
     """The numbered lines, for looking at the top of a file."""
     for chunk in chunks(source, 1 << 14):
         yield from enumerate(chunk.data.decode().split("\n")[:-1], chunk.line)
+
+
+def _line_count(data: bytes) -> int:
+    return int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n")))
 
 
 def _transcoded(blocks: Iterable[bytes], encoding: str) -> Iterator[bytes]:

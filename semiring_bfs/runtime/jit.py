@@ -9,6 +9,7 @@ from typing import Any
 
 import numba
 from numba.core import caching
+from numba.core.runtime import rtsys
 
 # Without Numba's runtime a kernel cannot allocate, and counts no references in its loops.
 _OPTIONS = {"_nrt": False, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
@@ -44,7 +45,10 @@ class _Cache(caching.FunctionCache):
     def load_overload(self, signature: Any, context: Any) -> Any:
         self._select(signature, context.codegen())
         try:
-            return super().load_overload(signature, context)
+            # Numba would first import its whole library of functions, which takes half a second
+            # and which compiled code does not need.
+            rtsys.initialize(context)
+            return self._load_overload(signature, context)
         except Exception:  # A damaged or unreadable entry is a miss.
             return None
 

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-SMALLEST = 1 << 18
+SMALLEST = 1 << 20
 MOST_IDLE = 1 << 28
 _CACHE_LINE = 64
 

@@ -37,8 +37,8 @@ def copy_where(_: Any, target: Any, source: Any, mask: Any, addend: Any) -> Any:
     def emit(context: Any, builder: Any, _: Any, arguments: Any) -> None:
         into, out_of = (_lanes(builder, pointer) for pointer in arguments[:2])
         old, new = builder.load(into, align=1), builder.load(out_of, align=1)
-        # A block's own indices may be narrower than the parents.
-        new = builder.add(builder.zext(new, old.type), _repeated(builder, arguments[3]))
+        resize = builder.zext if source.dtype.bitwidth < target.dtype.bitwidth else builder.trunc
+        new = builder.add(resize(new, old.type), _repeated(builder, arguments[3]))
         builder.store(builder.select(builder.bitcast(arguments[2], _MASK), new, old), into, 1)
 
     return types.void(target, source, types.int64, target.dtype), emit

@@ -41,7 +41,9 @@ def test_every_product_gives_the_least_tail(as_if_large, dcsc, tails, heads, den
 
     x, mask = (gb.Vector.from_dense(flags, missing_value=False) for flags in (frontier, visited))
     for product, transposed in (algebra.push, False), (algebra.pull, True):
-        y = product(algebra.matrix(block, transposed=transposed), x, mask, algebra.select2nd("min"))
+        y = product(
+            algebra.matrix(block, transposed=transposed), x, mask, algebra.select2nd("min", int)
+        )
         assert np.array_equal(y.to_dense(-1 - OFFSET) + OFFSET, expected)
 
 

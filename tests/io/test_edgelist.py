@@ -1,7 +1,7 @@
 import pytest
 
 from semiring_bfs import bfs
-from semiring_bfs.io import text
+from semiring_bfs.io import integers, text
 from tests.helpers import edge_set
 
 NUMBERS = {(1, 2), (2, 30), (30, 4)}
@@ -11,6 +11,8 @@ WORDS = {("Zoë", "van Dam"), ("van Dam", "Ōta")}
 @pytest.fixture(params=[7, 1 << 20], autouse=True, ids=["tiny chunks", "one chunk"])
 def _chunks(request, monkeypatch):
     monkeypatch.setattr(text, "CHUNK", request.param)
+    if request.param == 7:  # Then the compiled scanner sees every line that it might take.
+        monkeypatch.setattr(integers, "WORTH_COMPILING", 0)
 
 
 @pytest.mark.parametrize(

@@ -14,10 +14,16 @@ import scipy.io
 import scipy.sparse as sp
 
 from semiring_bfs import bfs, read_graph
+from semiring_bfs.io import integers
 from semiring_bfs.runtime import memory
 from tests.helpers import ROOT, edge_set, random_graph, shared_graphs
 
 MTX = "%%MatrixMarket matrix coordinate "
+
+
+@pytest.fixture(params=[0, 1 << 20], autouse=True, ids=["compiled", "arrow"])
+def _scanner(request, monkeypatch):
+    monkeypatch.setattr(integers, "WORTH_COMPILING", request.param)
 
 
 def saved(write, *arguments, **options):

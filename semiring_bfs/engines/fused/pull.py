@@ -7,7 +7,16 @@ leave open have their rows read.
 
 import numpy as np
 
-from ...runtime.intrinsics import count_bits, i64, lowest_bit, moved, prefetch, raw, scratch, take_ticket
+from ...runtime.intrinsics import (
+    count_bits,
+    i64,
+    lowest_bit,
+    moved,
+    prefetch,
+    raw,
+    scratch,
+    take_ticket,
+)
 from ...runtime.jit import helper, kernel
 from ...runtime.threads import in_parallel, worthwhile
 from ...runtime.vectors import FAST_GATHER, copy_where, members
@@ -43,6 +52,8 @@ def pull(
     early_exit = block.ascending or semiring == "any"
     arguments = (rows, leads, early_exit, block.offset, frontier, completed, found, parents, first)
     ticket, parts = np.zeros(1, np.int64), worthwhile(threads, 64 * len(completed))
+    if parts == 1:
+        return _pull(*arguments, ticket)
     return sum(in_parallel(lambda _: _pull(*arguments, ticket), parts))
 
 

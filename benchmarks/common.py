@@ -1,0 +1,123 @@
+"""The graphs, the interleaved timer and the report that the benchmarks share."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from time import perf_counter
+from typing import Any, NamedTuple
+
+import numpy as np
+import scipy.sparse as sp
+from scipy.sparse.csgraph import connected_components
+
+from semiring_bfs import rmat
+from semiring_bfs.sparse import build
+
+THREADS = 2
+LAUNCHER = f"{shutil.which('mpiexec', path=Path(sys.executable).parent) or 'mpiexec'} -n {{ranks}}"
+
+
+def generated(kind: str, scale: int) -> Any:
+    """R-MAT or uniform, 16 edges per vertex; or a lattice (2000 × 2000 at scale 22) less 30%."""
+    if kind == "rmat":
+        return rmat(scale)
+    random = np.random.default_rng(0)
+    if kind == "uniform":
+        n = 1 << scale
+        tails, heads = random.integers(0, n, (2, 16 * n), np.int32)
+    else:
+        side = round(2000 * 2 ** (scale / 2 - 11))
+        n, ids = side**2, np.arange(side**2).reshape(side, side)
+        edges = np.hstack(
+            [
+                np.reshape([a, b], (2, -1))
+                for a, b in ((ids[:, :-1], ids[:, 1:]), (ids[:-1], ids[1:]))
+            ]
+        )
+        tails, heads = edges[:, random.random(edges.shape[1]) >= 0.3]
+    return build.from_edges(tails, heads, (n, n), mirror=True, loops=False).to_scipy(np.int8)
+
+
+def for_scipy(A: Any) -> Any:
+    """The matrix in the type that SciPy would otherwise convert it to inside the timer."""
+    return sp.csr_array((np.ones(A.nnz), A.indices, A.indptr), A.shape)
+
+
+def roots_of(A: Any, count: int) -> list[int]:
+    """Random vertices of the largest strong component, so that every search does real work."""
+    _, component = connected_components(for_scipy(A), connection="strong")
+    members = np.flatnonzero(component == np.bincount(component).argmax())
+    return np.random.default_rng(1).choice(members, count, replace=count > len(members)).tolist()
+
+
+def timed(call: Callable[..., Any], *arguments: Any) -> float:
+    started = perf_counter()
+    call(*arguments)
+    return perf_counter() - started
+
+
+def race(
+    contestants: Mapping[str, Callable[[Any], Any]], inputs: Sequence[Any]
+) -> dict[str, float]:
+    """Mean seconds per input. The contestants take turns at each, so noise hits them alike."""
+    for call in contestants.values():
+        call(inputs[-1])
+    times = [[timed(call, given) for call in contestants.values()] for given in inputs]
+    return dict(zip(contestants, np.mean(times, axis=0).tolist(), strict=True))
+
+
+class Finished(NamedTuple):
+    output: str
+    seconds: float
+    peak_bytes: int
+
+
+# A child starts with its parent's peak memory, so a small process stands between.
+_WATCHER = """import os, subprocess, sys, time
+started = time.perf_counter()
+status, usage = os.wait4(subprocess.Popen(sys.argv[2:]).pid, 0)[1:]
+open(sys.argv[1], "w").write(f"{time.perf_counter() - started} {usage.ru_maxrss}")
+sys.exit(status != 0)"""
+
+
+def process(*command: Any, env: Mapping[str, str] | None = None) -> Finished:
+    """Run a program to its end. The peak is that of its largest process."""
+    with tempfile.NamedTemporaryFile("r") as usage:
+        done = subprocess.run(
+            [sys.executable, "-S", "-c", _WATCHER, usage.name, *map(str, command)],
+            env=os.environ | dict(env or {}),
+            capture_output=True,
+            text=True,
+        )
+        if done.returncode:
+            raise SystemExit(f"{' '.join(map(str, command))} failed:\n{done.stderr[-2000:]}")
+        seconds, peak = usage.read().split()
+    return Finished(
+        done.stdout + done.stderr,
+        float(seconds),
+        int(peak) * (1 if sys.platform == "darwin" else 1024),
+    )
+
+
+def job(launcher: str, ranks: int, *arguments: Any) -> Any:
+    """The JSON that a Python MPI job prints."""
+    output = process(*launcher.format(ranks=ranks).split(), sys.executable, *arguments).output
+    return json.loads(next(line for line in output.splitlines() if line.startswith("{")))
+
+
+def show(case: str, figure: str) -> None:
+    print(f"{case:<58}{figure}", flush=True)
+
+
+def target(case: str, value: float, relation: str, bound: float, detail: str = "") -> None:
+    met = value >= bound if relation == ">=" else value <= bound
+    show(case, f"{value:8.2f}  {relation} {bound:<5g} {'met' if met else 'MISSED':<7}{detail}")
+
+
+def ms(*seconds: float) -> str:
+    return " vs ".join(f"{1e3 * s:,.{1 if s > 0.01 else 2}f}" for s in seconds) + " ms"

@@ -1,0 +1,94 @@
+"""`bfs` and `distances` against SciPy, on two threads."""
+
+import sys
+import tempfile
+from functools import partial
+
+import click
+import numpy as np
+from scipy.sparse.csgraph import breadth_first_order, shortest_path
+
+from semiring_bfs import Graph, bfs, distances
+
+from .common import THREADS, for_scipy, generated, ms, process, race, roots_of, target, timed
+
+search = partial(bfs, threads=THREADS)
+
+
+def searches(scale: int) -> None:
+    A = generated("rmat", scale)
+    G, roots = Graph(A).prepare(), roots_of(A, 16)
+    per_vertex = (G.nbytes - 4 * A.nnz) / G.n
+    times = race(
+        {
+            "SciPy": partial(breadth_first_order, for_scipy(A)),
+            "prepared, graphblas": partial(search, G, engine="graphblas"),
+            "one-off bfs(A, s)": partial(search, A),
+            "prepared, fused": partial(search, G),
+            "Graph(A)": lambda _: Graph(A).prepare(),
+        },
+        roots,
+    )
+    scipy, preparing = times.pop("SciPy"), times.pop("Graph(A)")
+    for (case, seconds), bound in zip(times.items(), (4, 5, 30), strict=True):
+        target(f"R-MAT {scale}, {case}: x SciPy", scipy / seconds, ">=", bound, ms(seconds, scipy))
+    target("Graph(A).prepare(), in SciPy searches", preparing / scipy, "<=", 2, ms(preparing))
+    target("bytes per vertex, beyond 4 per entry", per_vertex, "<=", 24)
+    whole, near = race(
+        {"": partial(search, G), "1": partial(search, G, max_depth=1)}, roots
+    ).values()
+    target("the whole search against max_depth=1", whole / near, ">=", 4, ms(near, whole))
+
+    A = generated("lattice", scale)
+    contestants = {
+        "ours": partial(search, Graph(A)),
+        "SciPy": partial(breadth_first_order, for_scipy(A)),
+    }
+    ours, scipy = race(contestants, roots_of(A, 16)).values()
+    target("lattice, prepared: x SciPy", scipy / ours, ">=", 1, ms(ours, scipy))
+
+
+def first_answer() -> None:
+    code = "import networkx, semiring_bfs as s; s.bfs(networkx.karate_club_graph(), 0).levels"
+    with tempfile.TemporaryDirectory() as empty:
+        seconds = process(sys.executable, "-c", code, env={"NUMBA_CACHE_DIR": empty}).seconds
+    target("a new process's first answer, nothing compiled: seconds", seconds, "<=", 3)
+
+
+def many_sources(scale: int) -> None:
+    for kind, bound, rounds in ("rmat", 3, 8), ("lattice", 1, 2):
+        A = generated(kind, scale)
+        G, sources = Graph(A).prepare(), roots_of(A, 256)
+
+        def loop(sources: list[int], G: Graph = G) -> None:
+            table = np.empty((len(sources), G.n), np.int32)
+            for row, source in zip(table, sources, strict=True):
+                row[:] = search(G, source).levels
+
+        contestants = {"ours": partial(distances, G, threads=THREADS), "loop": loop}
+        ours, looped = race(contestants, [sources] * rounds).values()
+        target(
+            f"distances, {kind} {scale}: x a loop of bfs",
+            looped / ours,
+            ">=",
+            bound,
+            ms(ours, looped),
+        )
+        if kind == "rmat":
+            scipy = timed(partial(shortest_path, for_scipy(A), unweighted=True, indices=sources))
+            target("distances: x SciPy's shortest_path", scipy / ours, ">=", 100, ms(ours, scipy))
+
+
+@click.command(help=__doc__)
+@click.option("--scale", default=22, show_default=True, help="distances runs four scales lower.")
+@click.option("--only", type=click.Choice(["bfs", "distances"]))
+def main(scale: int, only: str | None) -> None:
+    if only != "distances":
+        searches(scale)
+        first_answer()
+    if only != "bfs":
+        many_sources(scale - 4)
+
+
+if __name__ == "__main__":
+    main()
