@@ -59,7 +59,7 @@ def blocks(trace):
     for k, rank in enumerate(trace["ranks"]):
         _shade(cells, rank["heads"], rank["tails"], RANKS[k], 0.6)
         _shade(strip, rank["own"], (0, 1), RANKS[k], 0.6)
-        label = {"ha": "center", "va": "center", "weight": "bold"}
+        label = {"ha": "center", "va": "center", "weight": "bold", "zorder": 6}
         box = {"fc": "white", "ec": "none", "alpha": 0.8, "pad": 2}
         cells.text(
             np.mean(rank["tails"]) - 0.5,
@@ -107,7 +107,7 @@ def rotation(trace, level):
                 _shade(axes, (v, v + 1), rank["tails"], GREY, 0.6)
             _shade(axes, local["piece"], rank["tails"], "none", 1, ec=ORANGE, lw=2.5, zorder=3)
             _dots(axes, local["pairs"], ORANGE)
-    legend = "boxes: the piece that a rank pulls for · grey: completed · blue: the frontier · dots: parents found"
+    legend = "box: the piece pulled for · grey: completed · blue: frontier · dot: parent found"
     figure.supxlabel(legend, fontsize=10)
     return figure
 
@@ -115,7 +115,7 @@ def rotation(trace, level):
 def bars(table, title):
     """A pandas table as groups of bars."""
     figure = Picture(6.5, 3.2)
-    axes = table.plot.bar(ax=figure.subplots(), color=[BLUE, ORANGE], rot=0, title=title)
+    axes = table.plot.bar(ax=figure.subplots(), color=[BLUE, ORANGE], rot=0, width=0.8, title=title)
     for group in axes.containers:
         axes.bar_label(group, fmt=lambda value: f"{value:,.{int(value < 100)}f}", fontsize=8)
     axes.margins(y=0.12)

@@ -68,6 +68,8 @@ def plot_loads(loads: np.ndarray) -> Figure:
         for (i, j), load in np.ndenumerate(loads):
             colour = "white" if abs(relative[i, j] - 1) > 0.6 else "black"
             axes.text(j, i, f"{load:,}", ha="center", va="center", color=colour, fontsize=9)
+    axes.vlines(np.arange(1, loads.shape[1]) - 0.5, -0.5, len(loads) - 0.5, "grey", linewidth=0.5)
+    axes.hlines(np.arange(1, len(loads)) - 0.5, -0.5, loads.shape[1] - 0.5, "grey", linewidth=0.5)
     axes.set(xlabel="grid column (tails)", ylabel="grid row (heads)")
     axes.set_title(f"entries per block; imbalance {relative.max():.2f}", fontsize=11)
     for axis in (axes.xaxis, axes.yaxis):

@@ -8,6 +8,7 @@ from ..engines import graphblas as engine
 from ..engines.graphblas import gb
 from ..sparse import bitmap
 from ..sparse.rows import signed_type
+from . import views
 from .matrix import DistMatrix
 from .partition import Span
 from .product import from_sorted
@@ -55,7 +56,7 @@ class GraphBLASGridTraversal(GridTraversal):
 
     def _pull_piece(self, piece: Span, completed: np.ndarray) -> None:
         flags = bitmap.unpack(completed, piece.extent)[piece.start - piece.base :]
-        AT = self.A._transposed_rows(piece)
+        AT = views.transposed_rows(self.A, piece)
         self.found = engine.pull(AT, self.expanded, _flagged(flags), self.select2nd)
         if self.grid.shape[1] > 1:
             completed |= _structure(self.found, piece.start - piece.base)

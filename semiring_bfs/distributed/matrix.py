@@ -16,7 +16,7 @@ from . import construction
 from .construction import Batch
 from .grid import Grid
 from .names import GridNames
-from .partition import Partition, Span, sample_size
+from .partition import Partition, sample_size
 from .vector import DistVector
 
 
@@ -224,9 +224,9 @@ class DistMatrix:
         with self.grid._together():
             arguments.choice("semiring", semiring, choices.SEMIRINGS)
             if arguments.choice("engine", engine, choices.ENGINES) == "graphblas":
-                from ..engines.graphblas import matrix
+                from . import views
 
-                matrix(self._block), [self._transposed_rows(piece) for piece in self._partition.row]
+                views.prepare(self)
             else:
                 engines.prepare(self._block, semiring, "fused", self.grid.threads)
         return self
@@ -288,44 +288,6 @@ class DistMatrix:
         )
         other._names, other.notes = self._names, self.notes
         return other
-
-    @property
-    def _dtype(self) -> Any:
-        return graphblas.start().dtypes.lookup_dtype(
-            bool if self._values is None else self._values.dtype
-        )
-
-    def _matrix(self) -> Any:
-        """Our block as a Matrix, with its values."""
-        from ..engines.graphblas import matrix, to_matrix
-
-        if self._values is None:
-            return matrix(self._block)
-        return self._block.layout(
-            "values", lambda: to_matrix(self._block.by_tail, "A", self._values)
-        )
-
-    def _global_matrix(self) -> Any:
-        """Our block's pattern as a hypersparse n × n Matrix."""
-
-        def make() -> Any:
-            tails, heads, _ = self._matrix().to_coo(values=False)
-            tails, heads = tails + self._partition.tails.base, heads + self._partition.heads.base
-            return graphblas.start().Matrix.from_coo(tails, heads, True, nrows=self.n, ncols=self.n)
-
-        return self._block.layout("global", make)
-
-    def _transposed_rows(self, piece: Span) -> Any:
-        """The rows of our block of Aᵀ that belong to one piece, as a Matrix."""
-        from ..engines.graphblas import matrix, to_matrix
-
-        block, base = self._block, self._partition.heads.base
-        if piece.size == block.heads:
-            return matrix(block, transposed=True)
-        rows = block.by_head.between
-        return block.layout(
-            piece, lambda: to_matrix(rows(piece.start - base, piece.stop - base), "AT")
-        )
 
 
 def _checked(grid: Any) -> Grid:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..engines import graphblas as engine
 from ..engines.graphblas import gb
-from . import phases
+from . import phases, views
 from .partition import Span
 
 
@@ -78,9 +78,9 @@ def _multiply(
     # from the start, so it gets the block as a hypersparse n × n matrix.
     selects = semiring.name.removeprefix("ss.") in ("min_secondi", "any_secondi", "max_secondi")
     if semiring.is_positional and not selects:
-        matrix, inner, outer = A._global_matrix(), Span(0, A.n), Span(0, A.n)
+        matrix, inner, outer = views.with_global_indices(A), Span(0, A.n), Span(0, A.n)
     else:
-        matrix = engine.matrix(A._block) if selects else A._matrix()
+        matrix = engine.matrix(A._block) if selects else views.with_values(A)
     x = from_sorted(indices - partition.index(inner.base), values, inner.extent)
     if selects:
         x.ss.config["sparsity_control"] = "sparse"

@@ -169,7 +169,7 @@ class DistVector:
     def _product(
         self, A: Any, semiring: Any, mask: Any, complement: bool, forward: bool = True
     ) -> "DistVector":
-        from . import product
+        from . import product, views
         from .matrix import DistMatrix
 
         with self.grid._together():
@@ -177,7 +177,7 @@ class DistVector:
                 raise TypeError(f"A must be a DistMatrix, not {type(A).__name__}")
             _check_operands(A.grid, A.n, self, mask)
             _mask(mask, complement)
-            types = (self.dtype, A._dtype)[:: 1 if forward else -1]
+            types = (self.dtype, views.value_type(A))[:: 1 if forward else -1]
             semiring = product.typed_semiring(semiring, *types)
         for vector in filter(None, (self, mask)):
             vector._move(A._partition)

@@ -10,10 +10,12 @@ import pyarrow.compute as pc
 
 from ..arguments import shown
 from . import columns, text
+from .delimiter import DELIMITERS
 from .edges import Edges, Options, Part, declared_graph, weighted
 from .errors import FileFault, NotShareable
 from .fields import Fields, as_integers, as_numbers, narrowed
-from .layout import DELIMITERS, Layout, is_number, layout_of
+from .layout import Layout, layout_of
+from .sample import is_number
 from .source import Source
 from .table import Dialect, Share, read_table
 

@@ -94,6 +94,8 @@ def _text(columns: list[Any], edges: Edges) -> Names:
         if len(others):
             edges.notes.append(f"ids such as {shown(others[0].as_py())} are read as integers")
         return ObjectLabels(values)
+    if alike := _look_alikes(labels):
+        edges.notes.append(f"labels such as {alike} look alike, but are different vertices")
     if len(others) and not edges.exact_text:
         example = shown(others[0].as_py())
         if 2 * len(others) <= len(labels):
@@ -103,6 +105,16 @@ def _text(columns: list[Any], edges: Edges) -> Names:
                 f"ids such as {example} are not plain integers, and are read as text"
             )
     return ObjectLabels(labels.to_pylist())
+
+
+def _look_alikes(labels: Any) -> str | None:
+    """Two labels that differ only in letter case, or in how their accents are encoded."""
+    folded = pc.utf8_lower(pc.utf8_normalize(labels, "NFKD"))
+    counts = pc.value_counts(folded)
+    repeated = counts.field("values").filter(pc.greater(counts.field("counts"), 1))
+    if not len(repeated):
+        return None
+    return " and ".join(map(shown, labels.filter(pc.equal(folded, repeated[0]))[:2].to_pylist()))
 
 
 def _are_whole(texts: Any) -> bool:

@@ -12,18 +12,20 @@ import numpy as np
 
 SMALLEST = 1 << 20
 MOST_IDLE = 1 << 28
+MOST_ARRAYS = 16
 _CACHE_LINE = 64
 
 # No lock: a finaliser can run at any moment, and each deque operation is atomic.
-_idle: deque[np.ndarray] = deque()
+_idle: deque[np.ndarray] = deque(maxlen=MOST_ARRAYS)
 
 
 def empty(size: int, dtype: Any) -> np.ndarray:
     """Like `np.empty`. The memory comes back here when the array and all its views are gone."""
-    nbytes = size * np.dtype(dtype).itemsize
+    nbytes = int(size) * np.dtype(dtype).itemsize
     if not SMALLEST <= nbytes <= MOST_IDLE:
         return np.empty(size, dtype)
-    memory = _take(nbytes + _CACHE_LINE)
+    step = 1 << nbytes.bit_length() - 3  # Sizes that differ a little share their memory.
+    memory = _take(-(-nbytes // step) * step + _CACHE_LINE)
     # Through a memoryview, `array` is the base of every later view, so it outlives them all.
     array = np.frombuffer(memory.data, dtype, size, -memory.ctypes.data % _CACHE_LINE)
     weakref.finalize(array, _give_back, memory).atexit = False

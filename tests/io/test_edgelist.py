@@ -131,6 +131,8 @@ def test_konect_declares_its_vertices(read):
         ("1 2 0\n", "1 stored zero counted"),
         ("1 2\n2 3\n3 4x\n", "as text, because of ids such as '4x'"),
         ("1.5 2.0\n", "not plain integers"),
+        ("ann Bob\nbob cy\n", "'Bob' and 'bob' look alike"),
+        ("\u00e9 a\ne\u0301 a\n", "look alike"),
         ("1 2.0\n", "read as integers"),
         ("4 4 3\n1 2 9\n2 3 9\n3 4 9\n", "may be the graph's size"),
         ("a,b\n#c,d\n", "skipped as comments"),

@@ -70,6 +70,13 @@ def test_memory_is_reused_only_when_no_view_is_left():
     assert pool.empty(1_234_567, np.int32).ctypes.data == address
 
 
+def test_buffers_of_ever_new_sizes_do_not_pile_up():
+    pool._idle.clear()
+    for size in range(500_000, 510_000, 100):
+        pool.empty(size, np.int64)
+    assert len(pool._idle) == 1
+
+
 def test_an_error_in_a_worker_reaches_the_caller():
     with pytest.raises(ZeroDivisionError):
         in_parallel(lambda part: 1 / (part - 2), 3)

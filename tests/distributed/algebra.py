@@ -1,0 +1,103 @@
+"""The cases of `cases.py` that compute with vectors."""
+
+import graphblas as gb
+import numpy as np
+from scipy.sparse import csgraph
+
+from semiring_bfs.distributed import DistVector
+from tests.distributed.searching import spread
+from tests.helpers import random_graph
+
+
+def shortest_paths_by_min_plus(grid, folder):
+    A = random_graph(60, 300, 5)
+    A.data = np.random.default_rng(0).random(A.nnz)
+    D = spread(grid, A, values=True)
+    distance = DistVector.from_coo(grid, [0], [0.0], size=D.n)
+    while True:
+        better = distance.ewise_add(distance.vxm(D, gb.semiring.min_plus), gb.binary.min)
+        if better.isequal(distance):
+            break
+        distance = better
+    whole = distance.gather()
+    assert whole is None or np.allclose(whole.to_dense(np.inf), csgraph.dijkstra(A, indices=0))
+
+
+def components_by_min_second(grid, folder):
+    A = random_graph(80, 70, 6)
+    D, mine = spread(grid, A, directed=False), np.arange(grid.rank, 80, grid.size)
+    label, total = DistVector.from_coo(grid, mine, mine, size=D.n), None
+    while total != (total := label.reduce(gb.monoid.plus)):
+        label = label.ewise_add(D.mxv(label, gb.semiring.min_second), gb.monoid.min)
+    _, component = csgraph.connected_components(A, directed=False)
+    whole = label.gather()
+    assert whole is None or np.array_equal(
+        whole.to_dense(), np.unique(component, return_index=True)[1][component]
+    )
+
+
+def vectors(grid, n):
+    """Pairs of a Vector and the same DistVector."""
+    for seed in range(3):
+        indices = np.random.default_rng(seed).permutation(n)[: n // 2]
+        share = indices if grid.rank == seed % grid.size else []
+        yield (
+            gb.Vector.from_coo(indices, indices % 7, size=n),
+            DistVector.from_coo(grid, share, np.mod(share, 7), size=n),
+        )
+
+
+def same(distributed, vector):
+    whole = distributed.gather()
+    assert whole is None or whole.isequal(vector.dup(), check_dtype=True)
+
+
+def products_match_graphblas(grid, folder):
+    A = random_graph(150, 900, 7).astype(np.int32)
+    (x, X), (mask, Mask), _ = vectors(grid, 150)
+    s, ss = gb.semiring, gb.semiring.ss
+    for values, storage in (True, "csr"), (False, "dcsc"):
+        D, M = (
+            spread(grid, A, values, storage=storage),
+            gb.io.from_scipy_sparse(A if values else A > 0),
+        )
+        for semiring in (
+            s.plus_times,
+            s.max_first[float],
+            s.lor_land,
+            ss.min_secondi,
+            ss.plus_firstj1,
+            ss.max_firsti,
+            ss.min_secondj,
+        ):
+            same(
+                X.vxm(D, semiring, mask=Mask, complement=True), x.vxm(M, semiring).new(mask=~mask.S)
+            )
+            same(D.mxv(X, semiring, mask=Mask), M.mxv(x, semiring).new(mask=mask.S))
+
+
+def vector_operations_match_graphblas(grid, folder):
+    (x, X), (y, Y), (mask, Mask) = vectors(grid, 50)
+    Y.vxm(spread(grid, random_graph(50, 30, 0)), "min_first")  # Now Y is cut differently.
+    same(X.ewise_add(Y, gb.binary.minus), x.ewise_add(y, gb.binary.minus).new())
+    same(X.ewise_mult(Y, gb.binary.lt), x.ewise_mult(y, gb.binary.lt).new())
+    assert (X.reduce(gb.monoid.max), X.nvals, X.isequal(Y), X.isequal(X.dup())) == (
+        6,
+        25,
+        False,
+        True,
+    )
+    X.assign(Y, Mask), X.assign(9, Y, complement=True, accum=gb.binary.plus)
+    x(mask.S) << y
+    x(~y.S, gb.binary.plus) << 9
+    same(X, x)
+    assert DistVector.from_coo(grid, [], size=4).reduce(gb.monoid.plus) is None
+    assert DistVector.from_coo(grid, [1], 1, size=4, dup_op=gb.binary.plus).reduce() == grid.size
+
+
+CASES = [
+    shortest_paths_by_min_plus,
+    components_by_min_second,
+    products_match_graphblas,
+    vector_operations_match_graphblas,
+]

@@ -1,0 +1,231 @@
+"""The cases of `cases.py` that build matrices and search them."""
+
+import contextlib
+from itertools import product
+
+import graphblas as gb
+import networkx as nx
+import numpy as np
+import pytest
+import scipy.sparse as sp
+
+from semiring_bfs import Graph, InvalidTree, bfs, rmat, validate
+from semiring_bfs.distributed import CostModel, DistMatrix, DistVector, Grid, channel
+from semiring_bfs.runtime import threads
+from semiring_bfs.sparse import rows
+from tests.helpers import DIRECTIONS, ENGINES, assert_tree, path_graph, queue_bfs, random_graph
+
+
+@contextlib.contextmanager
+def patched(*changes):
+    with pytest.MonkeyPatch.context() as patch:
+        for change in changes:
+            patch.setattr(*change)
+        yield
+
+
+def spread(grid, A, values=False, **options):
+    coo, mine = A.tocoo(), slice(grid.rank, None, grid.size)
+    data = coo.data[mine] if values else None
+    return DistMatrix.from_edges(
+        grid, coo.row[mine], coo.col[mine], A.shape[0], values=data, **options
+    )
+
+
+def check(D, A, sources, way="auto", engine="fused", threads=None, **options):
+    result = bfs(D, sources, way, engine=engine, threads=threads, **options)
+    assert result.reached == sum(level >= 0 for level in queue_bfs(A, sources, **options)[1])
+    if whole := result.gather():
+        assert_tree(whole, A, sources, **options)
+    assert (whole is None) == (D.grid.rank > 0)
+
+
+def one_tree_on_every_grid(grid, folder):
+    graphs = [random_graph(300, 1500, 1), random_graph(70, 200, 2, symmetric=True)]
+    for A, storage in zip(graphs * 2, ["csr", "csr", "dcsc", "dcsc"], strict=True):
+        D = spread(grid, A, storage=storage)
+        assert (D.nnz, D.storage) == (A.nnz, storage)
+        for way, engine in product(DIRECTIONS, ENGINES):
+            check(D, A, [3, A.shape[0] - 1], way, engine)
+            validate(D, 5, bfs(D, 5, way, engine=engine, semiring="any").parents)
+
+
+def more_ranks_than_vertices_and_empty_blocks(grid, folder):
+    for A in sp.csr_array((1, 1)), path_graph(2), path_graph(5), sp.eye_array(130):
+        for storage, way, engine in zip(
+            ["auto", "dcsc"] * 2, DIRECTIONS[1:] * 2, sorted(ENGINES * 2), strict=True
+        ):
+            check(spread(grid, A, storage=storage), A, 0, way, engine)
+
+
+def every_option_of_bfs(grid, folder):
+    A = random_graph(200, 330, 3)
+    D = DistMatrix.scatter(grid, A if grid.rank == grid.size - 1 else None, root=grid.size - 1)
+    for engine in ENGINES:
+        check(D, A, 7, engine=engine, directed=False, max_depth=3)
+        check(D.T, A.T, 7, engine=engine, max_depth=2)
+        serial = bfs(A, 7, directed=False, target=100)
+        result = bfs(D, 7, engine=engine, directed=False, target=100)
+        assert (result.level_sizes, result.path_to(100)) == (
+            serial.level_sizes,
+            serial.path_to(100),
+        )
+        assert (result.level_of(100), result.parent_of(100)) == (
+            serial.depth,
+            serial.parent_of(100),
+        )
+    assert bfs(D, 7, max_depth=0).path_to(8) is None
+    check(spread(grid, A, directed=False), A + A.T, 7)
+
+
+def labels_follow_a_scattered_graph(grid, folder):
+    G = nx.grid_2d_graph(4, 4)
+    result = bfs(DistMatrix.scatter(grid, None if grid.rank else G), (0, 0))
+    assert result.path_to((3, 3)) == bfs(G, (0, 0)).path_to((3, 3))
+    if whole := result.gather(root=grid.size - 1):
+        assert whole.labels.tolist() == list(G)
+
+
+def threads_small_messages_and_64_bits(grid, folder):
+    A = random_graph(400, 4000, 4)
+    with patched(
+        (channel, "LARGEST_MESSAGE", 200),
+        (threads, "WORK_PER_THREAD", 1),
+        (rows, "NARROW_IDS", 0),
+        (rows, "NARROW_OFFSETS", 0),
+    ):
+        D = spread(grid, A)
+        for way, engine in product(DIRECTIONS[1:], ENGINES):
+            check(D, A, 0, way, engine, threads=2)
+
+
+def rmat_takes_the_steps_of_one_machine(grid, folder):
+    A, D = rmat(12, seed=1), DistMatrix.rmat(grid, 12, seed=1)
+    source = int(np.argmax(np.diff(A.indptr) == 3))
+    serial, result = bfs(Graph(A), source), bfs(D, source)
+    assert D.nnz == A.nnz
+    assert [s.direction for s in result.steps] == [s.direction for s in serial.steps]
+    if whole := result.gather():
+        assert np.array_equal(whole.parents, serial.parents)
+
+
+def blocks_are_balanced_and_dcsc_is_small(grid, folder):
+    A = rmat(13)
+    order = np.argsort(-np.diff(A.indptr))
+    assert spread(grid, A).imbalance < 1.15
+    assert spread(grid, A[order][:, order]).imbalance < 1.3
+    D = spread(grid, random_graph(10**6, 1000, 0))
+    assert D.storage == "dcsc"
+    assert grid._world.sum(D.prepare()._block.nbytes) < 40 * D.nnz + 100 * grid.size
+    assert D.bytes_per_rank().shape == D.loads.shape == grid.shape
+
+
+def counted_words_match_the_model(grid, folder):
+    n = 1 << 15
+    A = random_graph(n, 4 * n, 0, symmetric=True)
+    D, model = spread(grid, A), CostModel(n, A.nnz // 2, grid.shape, exact=True)
+    for engine, semiring in product(ENGINES, ("min", "any")):
+        steps = bfs(D, 0, "bottom-up", semiring=semiring, engine=engine).steps
+        for phase, words in model.bottom_up(len(steps), semiring).items():
+            counted = sum(step.words[phase] for step in steps)
+            assert (
+                counted <= words
+                if phase == "updates"
+                else counted == pytest.approx(words, rel=0.05)
+            )
+            assert (counted > 0) == (words > 0)
+            assert all(step.times[phase] > 0 for step in steps) or not words
+    steps = bfs(D, 0, "top-down").steps
+    for phase, words in model.top_down().items():
+        counted = sum(step.words[phase] for step in steps)
+        assert counted <= words
+        assert (counted > 0) == (words > 0)
+
+
+def validation_finds_each_fault(grid, folder):
+    A = random_graph(40, 100, 8)
+    D, (good, _) = spread(grid, A), queue_bfs(A, 0)
+    for v, parent in np.random.default_rng(0).integers([0, -1], 40, (12, 2)):
+        parents, verdicts = np.array(good), []
+        parents[v] = parent
+        for graph in A, D:
+            try:
+                verdicts.append(validate(graph, 0, parents))
+            except InvalidTree:
+                verdicts.append("invalid")
+        assert verdicts[0] == verdicts[1]
+
+
+def a_fault_on_one_rank_is_raised_on_all(grid, folder):
+    last, D = grid.rank == grid.size - 1, spread(grid, path_graph(9))
+    x = DistVector.from_coo(grid, [0], size=9)
+    faults = [
+        (ValueError, "heads hold 9", lambda: DistMatrix.from_edges(grid, [0], [9 * last], 9)),
+        (
+            ValueError,
+            "1 tails but 2",
+            lambda: DistMatrix.from_edges(grid, [0], [0] * (1 + last), 9),
+        ),
+        (
+            ValueError,
+            "storage",
+            lambda: spread(grid, path_graph(3), storage="x" if last else "csr"),
+        ),
+        (TypeError, "not str", lambda: DistMatrix.scatter(grid, "graph")),
+        (MemoryError, "needs", lambda: DistMatrix.from_edges(grid, [0], [1], 10**15)),
+        (ValueError, "direction", lambda: bfs(D, 0, "up" if last else "auto")),
+        (ValueError, "source 9", lambda: bfs(D, 9)),
+        (ValueError, "empty", lambda: bfs(D, [])),
+        (
+            ValueError,
+            "two different values",
+            lambda: DistVector.from_coo(grid, [0, 0], [0, last], size=9),
+        ),
+        (ValueError, "size 9", lambda: DistVector.from_coo(grid, [0], size=8).vxm(D, "min_plus")),
+        (TypeError, "semiring", lambda: x.vxm(D, gb.binary.plus)),
+        (ValueError, "needs 99 ranks", lambda: Grid(shape=(9, 11))),
+    ]
+    if grid.size > 1:
+        faults += [
+            (ValueError, "same on every rank", lambda: bfs(D, [0] + [1] * last)),
+            (ValueError, "same on every rank", lambda: bfs(D, 0, max_depth=1 + last)),
+            (
+                ValueError,
+                "same on every rank",
+                lambda: DistMatrix.from_edges(grid, [], [], 3 + last),
+            ),
+        ]
+    for error, words, call in faults:
+        with pytest.raises(error, match=words):
+            call()
+    assert bfs(D, 0).depth == 8
+
+
+def a_sub_communicator_works_alone(grid, folder):
+    half = grid._world.comm.Split(grid.rank % 2)
+    with Grid(half) as small:
+        if grid.rank % 2 == 0:  # The others make no call at all.
+            check(spread(small, path_graph(6)), path_graph(6), 0)
+        comms = [channel.comm for channel in small._open]
+    assert not any(comms)
+    with pytest.raises(ValueError, match="closed"):
+        DistMatrix.rmat(small, 3)
+    half.Free()
+    assert grid._world.sum(grid.threads) <= max(
+        grid.size, len(set().union(*grid._world.comm.allgather(threads.usable_cores())))
+    )
+
+
+CASES = [
+    one_tree_on_every_grid,
+    more_ranks_than_vertices_and_empty_blocks,
+    every_option_of_bfs,
+    labels_follow_a_scattered_graph,
+    threads_small_messages_and_64_bits,
+    rmat_takes_the_steps_of_one_machine,
+    blocks_are_balanced_and_dcsc_is_small,
+    counted_words_match_the_model,
+    validation_finds_each_fault,
+    a_fault_on_one_rank_is_raised_on_all,
+    a_sub_communicator_works_alone,
+]

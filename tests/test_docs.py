@@ -1,0 +1,71 @@
+"""The manual's examples run, its links lead somewhere, and the notebooks execute."""
+
+import doctest
+import os
+import re
+
+import nbclient
+import nbformat
+import pytest
+
+import semiring_bfs.search
+from tests.helpers import BIN, ROOT, mpiexec, python, run
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.M | re.S)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_examples(page, tmp_path):
+    assert doctest.testfile(str(page), module_relative=False, encoding="utf-8").failed == 0
+    for program in blocks(page, "python"):
+        if "Grid(" in program:
+            assert mpiexec(4, "-m", "mpi4py", "-c", program).returncode == 0
+        else:
+            python(program)
+    for line in re.findall(r"^\$ (.*)", "".join(blocks(page, "console")), re.M):
+        path = {"PATH": f"{BIN}{os.pathsep}{os.environ['PATH']}"}
+        done = run("bash", "-o", "pipefail", "-c", line, cwd=tmp_path, env=path)
+        assert done.returncode == 0, done.stderr
+
+
+def test_the_docstring_example():
+    assert doctest.testmod(semiring_bfs.search) == (0, 2)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links(page):
+    for file, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
+        linked = page.parent / file if file else page
+        assert linked.exists()
+        titles = re.findall(r"^#+ (.*)", linked.read_text(), re.M) if anchor else [""]
+        assert anchor in [
+            re.sub(r"[^\w -]", "", title).lower().replace(" ", "-") for title in titles
+        ]
+
+
+def test_the_map_of_the_paper_names_real_functions():
+    places = re.findall(
+        r"`([\w/]+\.py)`: ((?:`\w+`(?:, )?)+)", (ROOT / "docs/architecture.md").read_text()
+    )
+    assert len(places) > 10
+    for file, names in places:
+        for name in re.findall(r"\w+", names):
+            assert re.search(rf"(def|class) {name}\b", (ROOT / "semiring_bfs" / file).read_text())
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+def test_notebooks_draw_what_they_were_saved_with(path, monkeypatch):
+    def pictures(notebook):
+        return ["image/png" in str(cell.get("outputs")) for cell in notebook.cells]
+
+    monkeypatch.setenv("PATH", f"{BIN}{os.pathsep}{os.environ['PATH']}")
+    notebook = nbformat.read(path, 4)
+    saved = pictures(notebook)
+    nbclient.execute(notebook, cwd=path.parent, timeout=200)
+    assert any(saved)
+    assert pictures(notebook) == saved
