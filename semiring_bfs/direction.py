@@ -4,8 +4,8 @@ from . import arguments
 from .choices import BOTTOM_UP, DIRECTIONS, TOP_DOWN
 from .engines.traversal import Traversal
 
-# Chosen by timing both directions at every level of R-MAT, uniform and real graphs.
-ALPHA = {"min": 6, "any": 11}
+# The best of a sweep over 40 roots of R-MAT 22. Halving or doubling either costs under a tenth.
+ALPHA = {"min": 8, "any": 12}
 BETA = 200
 # A pull visits every unreached vertex, so it cannot win against fewer than n / GAMMA edges.
 GAMMA = 2

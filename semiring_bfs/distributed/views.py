@@ -1,4 +1,4 @@
-"""A rank's block of a DistMatrix, as the GraphBLAS matrices that products need. Each is built once."""
+"""A rank's block of a DistMatrix, as the GraphBLAS matrices that products need, each built once."""
 
 from typing import Any
 

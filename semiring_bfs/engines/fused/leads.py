@@ -1,7 +1,8 @@
 """The likeliest parents of each head, in dense arrays that a pull tries before it touches a row.
 
 Reading a row costs a trip to memory; these arrays stream. Under "min" the leads are a row's first
-entries. Under "any" they are its hubs: the tails with most edges, which are reached earliest.
+entries. Under "any", in a graph with hubs, they are the tails with most edges, which are reached
+earliest.
 """
 
 from typing import NamedTuple
@@ -15,7 +16,7 @@ from ...sparse import bitmap
 from ...sparse.rows import Rows
 from ..block import Block
 
-# Leads per head. Each takes 4 bytes per vertex.
+# Leads per head, at 4 bytes each. On R-MAT and uniform graphs, more gained nothing.
 COUNT = {"min": 3, "any": 1}
 
 
@@ -33,7 +34,19 @@ class Leads(NamedTuple):
 
 def leads_of(block: Block, semiring: str, threads: int) -> Leads:
     """The block's leads. A one-off block gets none, and DCSC not even bitmaps: it stays O(nnz)."""
-    return block.layout(("leads", semiring), lambda: _build(block, semiring, threads))
+
+    def make() -> Leads:
+        if semiring == "any" and not (block.prepared and _has_hubs(block.by_tail)):
+            return leads_of(block, "min", threads)
+        return _build(block, semiring, threads)
+
+    return block.layout(("leads", semiring), make)
+
+
+def _has_hubs(rows: Rows) -> bool:
+    """Whether some tail has ten times the edges of the mean one."""
+    lengths = np.diff(rows.indptr)
+    return int(lengths.max(initial=0)) * np.count_nonzero(lengths) > 10 * rows.nnz
 
 
 def _build(block: Block, semiring: str, threads: int) -> Leads:

@@ -15,7 +15,7 @@ from ...runtime.vectors import add_where
 from ...sparse import bitmap
 
 # Words written at a time: they stay in the first-level cache between filling and adding.
-_STRIP = 64
+_STRIP = 4
 
 
 class LevelLog:

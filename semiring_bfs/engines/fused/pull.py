@@ -28,8 +28,9 @@ from .leads import Leads, leads_of
 # Words of the mask per chunk: enough open heads to prefetch ahead of, few enough for the cache.
 _CHUNK = 128
 # With this many open heads in a word, testing all 64 at once beats testing them in turn.
-_GATHER_FROM = 8
-_AHEAD = 12
+_GATHER_FROM = 12
+# How many words, or rows, ahead to prefetch: enough to cover a trip to memory.
+_AHEAD = 16
 _ROOM = 64 * _CHUNK + 2 * _AHEAD
 
 
@@ -105,11 +106,14 @@ def _try_lead(
     tried = 0
     for w in range(words):
         waiting = has_lead[w] & ~(completed[w] | found[w])
+        if not waiting:
+            continue
         lead, parent, hits = moved(tails, 64 * w), moved(parents, 64 * w), 0
         tried += count_bits(waiting)
+        for line in range(64 * _AHEAD, 64 * _AHEAD + 64, 16):
+            prefetch(lead, line)
+            prefetch(parent, line)
         if FAST_GATHER and count_bits(waiting) >= _GATHER_FROM:
-            for line in range(0, 64, 16):
-                prefetch(lead, 512 + line)
             hits, waiting = members(frontier, lead, waiting), 0
             copy_where(parent, lead, hits, offset)
         while waiting:  # No branch on the outcome: a miss writes −1, which was there already.
@@ -171,7 +175,9 @@ def _scan(
         prefetch(index, indptr[open_rows[k]] + covered)
     for k in range(count):
         prefetch(indptr, open_rows[k + 2 * _AHEAD])
-        prefetch(index, indptr[open_rows[k + _AHEAD]] + covered)
+        ahead = indptr[open_rows[k + _AHEAD]] + covered
+        prefetch(index, ahead)
+        prefetch(index, ahead + 15)  # A scan often runs on into the next cache line.
         r = open_rows[k]
         start, end = i64(indptr[r]) + covered, i64(indptr[r + 1])
         e = start
