@@ -89,7 +89,9 @@ LIBRARIES = {build.__name__: build for build in (scipy, networkit, igraph, graph
 
 def figure(pattern: str, output: str) -> float:
     """The last number that follows the pattern."""
-    return float(re.findall(rf"{pattern}\s*([0-9.e+-]+)", output)[-1])
+    if not (found := re.findall(rf"{pattern}\s*([0-9.e+-]+)", output)):
+        raise SystemExit(f"the peer printed no {pattern!r}:\n{output[-2000:]}")
+    return float(found[-1])
 
 
 def same_graph(name: str, A: Any, libraries: list[str], gap: str | None, count: int) -> None:
@@ -143,11 +145,15 @@ def own_graphs(
 ) -> None:
     """Those that generate R-MAT themselves. We run before and after each, and give our mean."""
 
+    latest: dict[int, dict[str, Any]] = {}
+
     def between(name: str, ranks: int, command: list[Any], ours_on: int) -> tuple[Any, float]:
-        before = graph500(scale, ours_on)
+        before = latest.pop(ours_on, None) or graph500(scale, ours_on)
         env = BEST | {"OMP_NUM_THREADS": str(THREADS // ranks)}
         run = process(*launcher.format(ranks=ranks).split(), *command, env=env)
         after = graph500(scale, ours_on)
+        latest.clear()
+        latest[ours_on] = after
         show(f"{name}: peak per rank", f"{run.peak_bytes / 2**20:,.0f} MiB")
         return run.output, (before["bfs_mean_time"] + after["bfs_mean_time"]) / 2
 
@@ -162,9 +168,13 @@ def own_graphs(
         ]
         us, them = np.mean(pairs, axis=0)
         target("construction from tuples: x GAP's build", them / us, ">=", 1.5, ms(us, them))
+    if combblas:
+        output, us = between("CombBLAS", 1, [combblas, scale], 1)
+        them = figure("Mean time:", output)
+        show("any: x CombBLAS, 1 rank of 2 threads", f"{them / us:8.2f}  {ms(us, them)}")
     for ranks, flags, ours_on in [(1, "-A -C", 1), (2, "-A -C", 1), (2, "", 2)] if riken else ():
         name = f"RIKEN {flags or 'default'} on {ranks}"
-        output, us = between(name, ranks, [riken, scale, *flags.split()], ours_on)
+        output, us = between(name, ranks, [riken, scale, "-n", 64, *flags.split()], ours_on)
         them, built = figure("mean_time:", output), figure("construction_time:", output)
         target(
             f"any on {ours_on}: x {name}",
@@ -173,10 +183,6 @@ def own_graphs(
             1.25,
             f"{ms(us, them)}; built in {built:.0f} s",
         )
-    if combblas:
-        output, us = between("CombBLAS", 1, [combblas, scale], 1)
-        them = figure("Mean time:", output)
-        show("any: x CombBLAS, 1 rank of 2 threads", f"{them / us:8.2f}  {ms(us, them)}")
 
 
 def scaling(scale: int) -> None:

@@ -46,7 +46,7 @@ def leads_of(block: Block, semiring: str, threads: int) -> Leads:
 def _has_hubs(rows: Rows) -> bool:
     """Whether some tail has ten times the edges of the mean one."""
     lengths = np.diff(rows.indptr)
-    return int(lengths.max(initial=0)) * np.count_nonzero(lengths) > 10 * rows.nnz
+    return int(lengths.max(initial=0)) * int(np.count_nonzero(lengths)) > 10 * rows.nnz
 
 
 def _build(block: Block, semiring: str, threads: int) -> Leads:
