@@ -37,6 +37,8 @@ from .common import (
 
 Search = Callable[[int], Any]
 BEST = {"GLIBC_TUNABLES": "glibc.malloc.hugetlb=1", "OMP_NUM_THREADS": str(THREADS)}
+# Its ranks, its flags, and our ranks.
+RIKEN_RUNS = [(1, "-A -C", 1), (2, "-A -C", 1), (2, "", 2)]
 AGAINST_GAP = {
     ("rmat", "min"): 3.5,
     ("rmat", "any"): 6,
@@ -172,7 +174,7 @@ def own_graphs(
         output, us = between("CombBLAS", 1, [combblas, scale], 1)
         them = figure("Mean time:", output)
         show("any: x CombBLAS, 1 rank of 2 threads", f"{them / us:8.2f}  {ms(us, them)}")
-    for ranks, flags, ours_on in [(1, "-A -C", 1), (2, "-A -C", 1), (2, "", 2)] if riken else ():
+    for ranks, flags, ours_on in RIKEN_RUNS if riken else ():
         name = f"RIKEN {flags or 'default'} on {ranks}"
         output, us = between(name, ranks, [riken, scale, "-n", 64, *flags.split()], ours_on)
         them, built = figure("mean_time:", output), figure("construction_time:", output)

@@ -4,12 +4,13 @@ Edge k is a pure function of (seed, k), so any division of the work among thread
 the same graph.
 """
 
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from . import arguments
-from .runtime import memory
+from .runtime import memory, progress
 from .runtime.hashing import mix
 from .runtime.jit import helper, kernel
 from .runtime.threads import default_threads, over_ranges, worthwhile
@@ -20,6 +21,7 @@ from .sparse.rows import index_type
 _A, _AB, _ABC = (np.uint64(round(share * 2**32)) for share in (0.57, 0.76, 0.95))
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 _BATCH = 1024
+_SLAB = 1 << 23
 
 
 def rmat(scale: int, edgefactor: int = 16, seed: int = 0) -> Any:
@@ -62,13 +64,16 @@ def rmat_edges(scale: int, seed: int, start: int, stop: int) -> tuple[np.ndarray
     memory.require(2 * size * np.dtype(index).itemsize, f"generating {size:,} edges")
     tails, heads = np.empty(size, index), np.empty(size, index)
     keys = np.random.SeedSequence(int(seed)).generate_state(5, np.uint64)
-    over_ranges(
-        lambda a, b: _draw(
-            scale, keys, start + a, tails[a:b], heads[a:b], np.empty((3, _BATCH), np.uint64)
-        ),
-        size,
-        worthwhile(default_threads(), size),
-    )
+
+    def draw(at: int, first: int, last: int) -> None:
+        share, work = slice(at + first, at + last), np.empty((3, _BATCH), np.uint64)
+        _draw(scale, keys, start + share.start, tails[share], heads[share], work)
+
+    for at in range(0, size, _SLAB):
+        count = min(_SLAB, size - at)
+        over_ranges(partial(draw, at), count, worthwhile(default_threads(), count))
+        if size > _SLAB:
+            progress.report("generating", at + count, size)
     return tails, heads
 
 

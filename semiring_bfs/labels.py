@@ -75,6 +75,9 @@ class Names:
         if isinstance(names, str | bytes) or not isinstance(names, Iterable):
             raise self.unknown(names, role)
         if isinstance(names, np.ndarray):
+            if type(self) is Names and names.ndim == 1 and names.dtype.kind in "iu" and len(names):
+                self.index(names.min(), role), self.index(names.max(), role)
+                return names.astype(np.int64) - self.first
             names = names.tolist()
         return np.array([self.index(name, role) for name in names], np.int64)
 

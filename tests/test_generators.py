@@ -20,7 +20,8 @@ def test_rmat_is_a_simple_symmetric_graph():
     assert len(pairs | {(v, u) for u, v in pairs}) == A.nnz
 
 
-def test_the_edges_do_not_depend_on_how_the_work_is_divided(as_if_large):
+def test_the_edges_do_not_depend_on_how_the_work_is_divided(as_if_large, monkeypatch):
+    monkeypatch.setattr("semiring_bfs.generators._SLAB", 1700)
     parts = [rmat_edges(11, 5, a, b) for a, b in ((0, 7), (7, 3000), (3000, 5000))]
     assert np.array_equal(np.hstack(parts), rmat_edges(11, 5, 0, 5000))
     assert not np.array_equal(rmat_edges(11, 6, 0, 5000), rmat_edges(11, 5, 0, 5000))

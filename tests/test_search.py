@@ -149,6 +149,7 @@ def test_a_road_like_graph_never_pulls():
         ({"source": None}, TypeError, "source None"),
         ({"source": []}, ValueError, "empty"),
         ({"source": [0, 9]}, ValueError, "source 9"),
+        ({"source": np.array([1, -2])}, ValueError, "source -2"),
         ({"target": 9}, ValueError, "target 9"),
         ({"direction": "up"}, ValueError, "'bottom-up'.*not 'up'"),
         ({"semiring": "max"}, ValueError, "'min', 'any'"),

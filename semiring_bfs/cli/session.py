@@ -1,13 +1,17 @@
 """Run a command in one process, or on a grid if a launcher started several."""
 
 import contextlib
+import json
 import sys
 import traceback
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from ..runtime.launcher import launched_ranks
+from ..runtime.threads import share_cores
 from . import terminal
+
+Flags = dict[str, Any]
 
 
 class Session:
@@ -24,7 +28,7 @@ class Session:
     def working(self) -> contextlib.AbstractContextManager[None]:
         return terminal.progress_bars() if self.first else contextlib.nullcontext()
 
-    def read(self, flags: dict[str, Any], *, distributed: bool = True) -> Any:
+    def read(self, flags: Flags, *, distributed: bool = True) -> Any:
         """The graph that the reading flags describe. Says how it was read."""
         names = ("format", "directed", "columns", "header", "drop_zeros", "delimiter")
         options = {name: flags[name] for name in names}
@@ -47,20 +51,41 @@ class Session:
         for note in notes if self.first else ():
             terminal.note(note)
 
+    def show(self, report: dict[str, Any], flags: Flags, as_text: Callable[[], None]) -> None:
+        if self.first and flags["as_json"]:
+            print(json.dumps(report))
+        elif self.first:
+            as_text()
+
+    def sum(self, count: Any) -> int:
+        return int(self.grid._world.sum(int(count)) if self.grid else count)
+
+    def max(self, count: Any) -> int:
+        return int(self.grid._world.max(int(count)) if self.grid else count)
+
     def facts(self) -> dict[str, Any]:
         pr, pc = self.grid.shape if self.grid else (1, 1)
         return {"ranks": pr * pc, "grid": f"{pr}x{pc}"}
 
 
-def run(command: str, flags: dict[str, Any]) -> None:
-    from . import commands
+def size_of(graph: Any) -> dict[str, Any]:
+    return {"vertices": graph.n, "edges": graph._edges, "directed": graph.directed}
 
-    if launched_ranks() == 1 and flags["grid"] is None and flags.get("storage") != "dcsc":
-        return getattr(commands, command)(Session(), flags)
-    from ..distributed import Grid, mpi
 
-    with _aborting(mpi.load()), Grid(shape=flags["grid"]) as grid:
-        getattr(commands, command)(Session(grid), flags)
+def run(name: str, flags: Flags) -> None:
+    from . import commands, searching
+
+    command = searching.search if name == "search" else getattr(commands, name)
+    with contextlib.ExitStack() as stack:
+        share_cores(flags, flags.get("threads"))  # --threads limits reading and building too.
+        stack.callback(share_cores, flags, None)
+        grid = None
+        if launched_ranks() > 1 or flags["grid"] or flags.get("storage") == "dcsc":
+            from ..distributed import Grid, mpi
+
+            grid = stack.enter_context(Grid(shape=flags["grid"]))
+            stack.enter_context(_aborting(mpi.load()))  # Before closing the grid, which may wait.
+        command(Session(grid), flags)
 
 
 @contextlib.contextmanager

@@ -26,7 +26,7 @@ class GraphBLASGridTraversal(GridTraversal):
         own, self.integer = self.own, signed_type(A.n)
         self.select2nd = engine.select2nd(semiring, self.integer)
         self.parents, self.levels = map(self._vector, engine.tree_vectors(own.size, self.integer))
-        sources = sources[(own.start <= sources) & (sources < own.stop)]
+        sources = own.among(sources)
         self.next = self._vector(
             from_sorted(sources - own.start, sources.astype(self.integer), own.size)
         )

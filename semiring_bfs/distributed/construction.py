@@ -34,7 +34,8 @@ def weighted_edges(A: Any) -> tuple[list[np.ndarray], Names, bool]:
             inputs.pattern_of(A, 1)  # SciPy's own conversions trust the indices.
         tails, heads, values = inputs.scipy_entries(A)
         summed = coo_array((values, (tails, heads)), (n, n), copy=True)
-        summed.sum_duplicates()
+        if not getattr(A, "has_canonical_format", False):
+            summed.sum_duplicates()
         return [summed.row, summed.col, summed.data], Names(n), True
     if isinstance(A, np.ndarray):
         n, (tails, heads) = inputs.square(A.shape), inputs.dense_edges(A)
@@ -156,6 +157,9 @@ def _stored(rows: Rows, storage: str) -> Rows:
 
 def _least_values(tails: np.ndarray, heads: np.ndarray, values: np.ndarray) -> np.ndarray:
     """The values in order of (tail, head), keeping the least of a repeated edge's."""
+    ascending = (tails[1:] > tails[:-1]) | ((tails[1:] == tails[:-1]) & (heads[1:] > heads[:-1]))
+    if ascending.all():  # As from a scattered CSR matrix.
+        return values
     order = np.lexsort((heads, tails))
     tails, heads, first = tails[order], heads[order], np.ones(len(order), bool)
     first[1:] = (tails[1:] != tails[:-1]) | (heads[1:] != heads[:-1])

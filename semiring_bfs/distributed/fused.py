@@ -34,9 +34,7 @@ class FusedGridTraversal(GridTraversal):
         self.levels = LevelLog(own.extent, self.partition.index)
         self.known, self.visited = bitmap.zeros(heads.extent), bitmap.zeros(own.extent)
         self.next, self.examined = bitmap.zeros(own.extent), 0
-        sources = sources[(own.start <= sources) & (sources < own.stop)].astype(
-            self.partition.index
-        )
+        sources = own.among(sources).astype(self.partition.index)
         self._update(sources, sources)
         self._end_level()
 

@@ -24,9 +24,8 @@ class GridNames(Names):
     @classmethod
     def held_by(cls, grid: Grid, names: Names, root: int) -> "GridNames":
         """From the names that `root` has."""
-        n, first, consecutive = grid._world.each(names.n, names.first, type(names) is Names)[
-            root
-        ].tolist()
+        described = grid._world.each(names.n, names.first, type(names) is Names)
+        n, first, consecutive = described[root].tolist()
         if consecutive:
             return cls(grid, Names(n, first), 0, n)
         return cls(grid, names if grid.rank == root else ObjectLabels([]), 0, n)
@@ -40,9 +39,8 @@ class GridNames(Names):
             return self.part.at(positions)
         here = np.flatnonzero((self.start <= positions) & (positions < self.start + self.part.n))
         names = np.empty(len(positions), object)
-        for where, part in self.grid._world.comm.allgather(
-            (here, self.part.at(positions[here] - self.start))
-        ):
+        ours = here, self.part.at(positions[here] - self.start)
+        for where, part in self.grid._world.comm.allgather(ours):
             names[where] = part
         return names
 
@@ -75,9 +73,10 @@ class GridNames(Names):
         """Raises the error, with a hint from the labels nearest to the name."""
         part = self.part
         if self._is_spread():
-            near = part.labels.searchsorted(name) if is_integer(name) and abs(name) < 2**63 else 0  # type: ignore[union-attr]
+            ids = part.at(np.arange(part.n))
+            near = ids.searchsorted(name) if is_integer(name) and abs(name) < 2**63 else 0
             picks = np.clip([0, near - 1, near, part.n - 1], 0, part.n - 1)[: 4 * part.n]
-            part = IntegerLabels(np.unique(self.grid._world.allgatherv(part.at(picks))[0]))
+            part = IntegerLabels(np.unique(self.grid._world.allgatherv(ids[picks])[0]))
         with self.grid._together():
             if part.n or not self.n:
                 raise part.unknown(name, role)

@@ -44,6 +44,10 @@ class Span(NamedTuple):
     def words(self) -> int:
         return (self.extent + 63) >> 6
 
+    def among(self, vertices: np.ndarray) -> np.ndarray:
+        """Those of the vertices that are ours."""
+        return vertices[(self.start <= vertices) & (vertices < self.stop)]
+
     def words_in(self, outer: "Span") -> slice:
         """Where our bitmap lies in that of a span that contains us."""
         first = (self.base - outer.base) >> 6

@@ -68,7 +68,7 @@ class GridTraversal(ABC):
             completed = phases.rotate(self.partition, step, completed, restart)
             self._pull_piece(piece, completed)
             self._update(*phases.send_updates(self.grid, step, *self._found_pairs(piece)))
-        return Run([size], [self._end_level()])  # type: ignore[arg-type]
+        return Run([size], [self._end_level()])
 
     def traffic(self) -> np.ndarray:
         """Per step and phase: the words sent by all ranks, and the slowest rank's seconds."""
@@ -89,7 +89,8 @@ class GridTraversal(ABC):
         """Our piece of the parents and of the levels."""
 
     @abstractmethod
-    def _own_edges(self, enough: int) -> int: ...
+    def _own_edges(self, enough: int) -> int:
+        """The edges out of our piece of the frontier, or any count over `enough`."""
 
     @abstractmethod
     def _has(self, v: int) -> bool:

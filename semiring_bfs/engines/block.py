@@ -9,6 +9,7 @@ from ..sparse.rows import Rows
 
 T = TypeVar("T")
 
+# Entries. Below this, a whole push-only search takes about half a millisecond.
 WORTH_A_SURVEY = 1 << 18
 
 

@@ -7,7 +7,7 @@ class Run(NamedTuple):
     """What one call did: per product, the frontier's size and the edges examined (if known)."""
 
     frontiers: list[int]
-    edges: list[int] | list[None]
+    edges: list[int | None]
 
 
 class Traversal(Protocol):

@@ -42,11 +42,11 @@ def default_threads() -> int:
     return min([len(usable_cores()), *_shares.values()])
 
 
-def share_cores(grid: object, threads: int | None) -> None:
-    """Limit the default while a grid is open, because its other ranks use the same cores."""
-    _shares.pop(id(grid), None)
+def share_cores(owner: object, threads: int | None) -> None:
+    """Limit the default, as a grid does for its ranks' sake, until the owner passes None."""
+    _shares.pop(id(owner), None)
     if threads:
-        _shares[id(grid)] = threads
+        _shares[id(owner)] = threads
 
 
 def worthwhile(threads: int, work: int) -> int:

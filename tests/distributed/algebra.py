@@ -2,9 +2,10 @@
 
 import graphblas as gb
 import numpy as np
+import scipy.sparse as sp
 from scipy.sparse import csgraph
 
-from semiring_bfs.distributed import DistVector
+from semiring_bfs.distributed import DistMatrix, DistVector
 from tests.distributed.searching import spread
 from tests.helpers import random_graph
 
@@ -21,6 +22,14 @@ def shortest_paths_by_min_plus(grid, folder):
         distance = better
     whole = distance.gather()
     assert whole is None or np.allclose(whole.to_dense(np.inf), csgraph.dijkstra(A, indices=0))
+
+
+def repeated_edges_keep_the_least_value_unless_scipy_sums_them(grid, folder):
+    coo = sp.coo_array(([5.0, 2.0, 1.0], ([0, 0, 0], [1, 1, 2])), (3, 3))
+    x = DistVector.from_coo(grid, [0], 0.0, size=3)
+    scattered = (DistMatrix.scatter(grid, M) for M in (coo, coo.tocsr(), coo.toarray()))
+    totals = [x.vxm(D, "min_plus").reduce() for D in (spread(grid, coo, True), *scattered)]
+    assert totals == [3, 8, 8, 8]
 
 
 def components_by_min_second(grid, folder):
@@ -97,6 +106,7 @@ def vector_operations_match_graphblas(grid, folder):
 
 CASES = [
     shortest_paths_by_min_plus,
+    repeated_edges_keep_the_least_value_unless_scipy_sums_them,
     components_by_min_second,
     products_match_graphblas,
     vector_operations_match_graphblas,

@@ -43,6 +43,11 @@ print(os.wait()[1])
     assert python(code).strip() == "0"
 
 
+def test_a_process_may_end_while_its_workers_still_wait():
+    code = "import semiring_bfs as s; print(s.bfs(s.rmat(17), range(9), threads=4).reached > 9)"
+    assert {python(code) for _ in range(3)} == {"True\n"}
+
+
 def test_no_writable_cache_folder(tmp_path):
     """Files stand where the folders would go, which stops root too."""
     shutil.copytree(
