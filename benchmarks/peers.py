@@ -8,6 +8,7 @@ import re
 import struct
 import sys
 import tempfile
+import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -37,6 +38,8 @@ from .common import (
 
 Search = Callable[[int], Any]
 BEST = {"GLIBC_TUNABLES": "glibc.malloc.hugetlb=1", "OMP_NUM_THREADS": str(THREADS)}
+# Seconds for the last contestant's threads to stop spinning.
+PAUSE = 0.05
 # Its ranks, its flags, and our ranks.
 RIKEN_RUNS = [(1, "-A -C", 1), (2, "-A -C", 1), (2, "", 2)]
 AGAINST_GAP = {
@@ -116,11 +119,14 @@ def same_graph(name: str, A: Any, libraries: list[str], gap: str | None, count: 
             serialized.flush()
         for turn, root in enumerate(roots):
             for peer, search in searches.items():
+                time.sleep(PAUSE)
                 if not turn or times[peer][-1] < 0.3:  # A longer search warms itself.
                     search(roots[turn - 1])
                 times[peer].append(timed(search, root))
             if gap:
-                run = process(gap, "-f", serialized.name, "-r", root, "-n", 2, env=BEST)
+                time.sleep(PAUSE)
+                trials = 2 if A.nnz > 10**7 else 20
+                run = process(gap, "-f", serialized.name, "-r", root, "-n", trials, env=BEST)
                 times["GAP"].append(figure("Trial Time:", run.output))
                 costs["GAP"] = figure("Read Time:", run.output), run.peak_bytes
     mean = {peer: float(np.mean(values)) for peer, values in times.items()}

@@ -71,7 +71,7 @@ reading = _group(
     ),
     click.option("--drop-zeros", is_flag=True, help="Leave out edges whose weight is zero."),
 )
-searching = _group(
+tuning = _group(
     _choice("--direction", choices.DIRECTIONS, "Push, pull, or choose at each level."),
     _choice("--semiring", choices.SEMIRINGS, "min gives the same tree everywhere; any is faster."),
     _choice("--engine", choices.ENGINES, "Numba kernels, or python-graphblas calls."),
@@ -125,7 +125,7 @@ def cli() -> None:
     "--output", metavar="OUT", help="Write vertex, level, parent: .csv .tsv .parquet .json"
 )
 @click.option("--plot", metavar="OUT.png", help="Draw the frontier and the cost of each level.")
-@_group(reading, searching, grid, as_json)
+@_group(reading, tuning, grid, as_json)
 def search(**flags: Any) -> None:
     """Search the graph in FILE ('-' is standard input).
 
@@ -182,7 +182,7 @@ def generate(**flags: Any) -> None:
     "--roots", type=click.IntRange(1), default=64, show_default=True, help="How many searches."
 )
 @_group(
-    searching,
+    tuning,
     _choice("--storage", choices.STORAGES, "How a grid stores its blocks."),
     grid,
     as_json,
