@@ -20,7 +20,9 @@ WIDTH = 64
 # depth the searches share too little, and separate ones are faster.
 PLANES = 6
 DEEPEST = 2**PLANES - 2
-_STRIP = 512
+_STRIP = 2048
+# Multiplying by _GATHER moves the lowest bit of byte k to bit 56 + k.
+_LOW_BITS, _GATHER = 0x0101010101010101, 0x0102040810204080
 
 
 def sweep(block: Block, sources: np.ndarray, max_depth: int, out: np.ndarray) -> bool:
@@ -100,17 +102,18 @@ def _pull(
 
 @kernel
 def _write_levels(planes: np.ndarray, out: Any) -> None:
-    """out[s, v] = (bit s of v's words, read across the planes) − 1, a cached strip at a time."""
-    codes = scratch(_STRIP)
+    """out[s, v] = (bit s of v's words, read across the planes) − 1, a cached strip at a time.
+
+    Byte k of `octets` holds eight sources' bits of plane k. A product then gathers one source's.
+    """
+    octets = scratch(_STRIP)
     for start in range(0, planes.shape[1], _STRIP):
         size = min(_STRIP, planes.shape[1] - start)
         for s in range(len(out)):
-            for v in range(size):
-                codes[v] = -1
-            for k in range(len(planes)):
+            for k in range(len(planes) if s % 8 == 0 else 0):
                 plane = raw(planes[k, start:])
                 for v in range(size):
-                    codes[v] += (plane[v] >> s & 1) << k
-            row = raw(out[s, start:])
+                    octets[v] = (octets[v] if k else 0) | (plane[v] >> s & 255) << 8 * k
+            row, shift = raw(out[s, start:]), s % 8
             for v in range(size):
-                row[v] = codes[v]
+                row[v] = ((octets[v] >> shift & _LOW_BITS) * _GATHER >> 56) - 1
