@@ -40,6 +40,8 @@ Search = Callable[[int], Any]
 BEST = {"GLIBC_TUNABLES": "glibc.malloc.hugetlb=1", "OMP_NUM_THREADS": str(THREADS)}
 # Seconds for the last contestant's threads to stop spinning.
 PAUSE = 0.05
+# Seconds of searching from another root: about what GAP spends before the trial that counts.
+WARM_UP = 0.2
 # Its ranks, its flags, and our ranks.
 RIKEN_RUNS = [(1, "-A -C", 1), (2, "-A -C", 1), (2, "", 2)]
 AGAINST_GAP = {
@@ -120,8 +122,9 @@ def same_graph(name: str, A: Any, libraries: list[str], gap: str | None, count: 
         for turn, root in enumerate(roots):
             for peer, search in searches.items():
                 time.sleep(PAUSE)
-                if not turn or times[peer][-1] < 0.3:  # A longer search warms itself.
-                    search(roots[turn - 1])
+                warmed = times[peer][-1] if turn and times[peer][-1] > WARM_UP else 0.0
+                while warmed < WARM_UP:  # A longer search warms itself.
+                    warmed += timed(search, roots[turn - 1])
                 times[peer].append(timed(search, root))
             if gap:
                 time.sleep(PAUSE)
@@ -195,7 +198,8 @@ def own_graphs(
 
 def scaling(scale: int) -> None:
     small, large, again = (
-        graph500(s, 1, "min")["bfs_harmonic_mean_TEPS"] for s in (scale - 2, scale + 2, scale - 2)
+        graph500(s, 1, "min", 16)["bfs_harmonic_mean_TEPS"]
+        for s in (scale - 2, scale + 2, scale - 2)
     )
     small = (small + again) / 2
     detail = f"{large / 1e9:.2f} vs {small / 1e9:.2f} GTEPS"

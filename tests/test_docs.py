@@ -26,7 +26,7 @@ def test_examples(page, tmp_path):
         if "Grid(" in program:
             assert mpiexec(4, "-m", "mpi4py", "-c", program).returncode == 0
         else:
-            python(program)
+            python(program, cwd=tmp_path)
     for line in re.findall(r"^\$ (.*)", "".join(blocks(page, "console")), re.M):
         path = {"PATH": f"{BIN}{os.pathsep}{os.environ['PATH']}"}
         done = run("bash", "-o", "pipefail", "-c", line, cwd=tmp_path, env=path)
