@@ -13,7 +13,7 @@ ifdef GRAPH
 	@$(LAUNCH) $(BIN)/semiring-bfs search "$(GRAPH)" $(if $(SOURCE),--source="$(SOURCE)") --validate $(FLAGS)
 else
 	@$(BIN)/semiring-bfs generate 18 .venv/rmat18.npz
-	@$(LAUNCH) $(BIN)/semiring-bfs search .venv/rmat18.npz --source=$(or $(SOURCE),1) --validate $(FLAGS)
+	@$(LAUNCH) $(BIN)/semiring-bfs search .venv/rmat18.npz --source=$(or $(SOURCE),2) --validate $(FLAGS)
 endif
 
 test: .venv/.dev

@@ -33,6 +33,13 @@ def test_examples(page, tmp_path):
         assert done.returncode == 0, done.stderr
 
 
+def test_the_demo_and_the_readme_start_from_a_vertex_with_edges():
+    demo = re.search(r"rmat(\d+)\.npz --source=\D*(\d+)", (ROOT / "Makefile").read_text())
+    readme = re.search(r"rmat\((\d+)\).*\n.*bfs\(A, (\d+)", PAGES[0].read_text())
+    for scale, source in {demo.groups(), readme.groups()}:
+        assert semiring_bfs.bfs(semiring_bfs.rmat(int(scale)), int(source)).depth > 3
+
+
 def test_the_docstring_example():
     assert doctest.testmod(semiring_bfs.search) == (0, 2)
 
