@@ -86,9 +86,7 @@ def modelled_words(row: Row) -> float:
 def draw(name: str, rows: list[Row]) -> Picture:
     panels: dict[str, Callable[[Row], float]] = {
         "ms per search": lambda row: 1e3 * (row["seconds"] or np.nan),
-        "million words (dashed: the model's bound)": lambda row: (
-            sum(row["words"].values()) / 1e6 or np.nan
-        ),
+        "million words (dashed: the model)": lambda row: sum(row["words"].values()) / 1e6 or np.nan,
         "MiB on all ranks": lambda row: row["bytes"] / 2**20,
     }
     figure = Picture(4.2 * (3 + (name == "skew")), 3.6)
@@ -108,7 +106,7 @@ def draw(name: str, rows: list[Row]) -> Picture:
         axes.set_xticks(ticks, map(str, ticks))
         axes.set(title=title, xlabel="grid rows" if name == "skew" else "cores")
         if "words" not in title:
-            axes.set_ylim(bottom=0)
+            axes.set_ylim(0, 1.1 * axes.get_ylim()[1])
     all_axes[0].legend()
     if name == "skew":
         timed = [row for row in rows if row["seconds"]]
@@ -143,7 +141,7 @@ def projection(alpha: float, beta: float) -> tuple[list[Row], Picture]:
                 label=f"scale {scale}, {way}",
             )
     axes.set(xlabel="ranks", ylabel="seconds of communication")
-    axes.set_title(f"Projection, not measurement: α = {alpha:.1e} s, β = {beta:.1e} s per word")
+    figure.suptitle(f"Projection, not measurement: α = {alpha:.1e} s, β = {beta:.1e} s per word")
     figure.legend(loc="outside right center")
     return rows, figure
 

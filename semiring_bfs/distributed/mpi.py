@@ -1,5 +1,7 @@
 """Start MPI, or say what is missing."""
 
+import os
+import sys
 from functools import cache
 from typing import Any
 
@@ -13,7 +15,13 @@ class NoMPI(RuntimeError):
 @cache
 def load() -> Any:
     """The module `mpi4py.MPI`."""
+    # MPICH aborts obscurely when it starts under Open MPI's launcher, so look before starting it.
+    wary = "OMPI_COMM_WORLD_SIZE" in os.environ and "mpi4py.MPI" not in sys.modules
     try:
+        import mpi4py
+
+        if wary:
+            mpi4py.rc(initialize=False, finalize=True)
         from mpi4py import MPI
     except (ImportError, RuntimeError) as error:
         raise NoMPI(
@@ -21,11 +29,19 @@ def load() -> Any:
             "pip install mpich (this package's extra 'mpich'). "
             "On a cluster: load the site's MPI module"
         ) from error
+    library = MPI.get_vendor()[0]
+    if not MPI.Is_initialized():
+        if "OMPI_COMM_WORLD_SIZE" in os.environ and library == "MPICH":
+            raise _foreign_launcher(library)
+        MPI.Init_thread()
     if MPI.COMM_WORLD.size == 1 < launched_ranks():
-        library = " ".join(MPI.Get_library_version().splitlines()[0].split()[:4]).strip(",\0")
-        raise NoMPI(
-            f"the launcher started {launched_ranks()} processes, but each is an MPI world of one: "
-            f"this mpiexec belongs to another MPI than the one that mpi4py loaded ({library}). "
-            "Use that library's mpiexec, or uninstall the mpich wheel to use the system's MPI"
-        )
+        raise _foreign_launcher(library)
     return MPI
+
+
+def _foreign_launcher(library: str) -> NoMPI:
+    return NoMPI(
+        f"this mpiexec belongs to another MPI than the one that mpi4py loaded ({library}), so "
+        "each process would be an MPI world of one. Use that library's mpiexec, or uninstall the "
+        "mpich wheel to use the system's MPI"
+    )

@@ -90,8 +90,9 @@ def test_one_failing_rank_ends_the_job(graph, code):
     assert ("oops" in job.stderr) == ("oops" in code)
 
 
-def test_a_launcher_of_another_mpi_is_named(graph):
-    foreign = {"MV2_COMM_WORLD_SIZE": "4", "MV2_COMM_WORLD_RANK": "0"}
+@pytest.mark.parametrize("family", ["MV2", "OMPI"])
+def test_a_launcher_of_another_mpi_is_named(graph, family):
+    foreign = {f"{family}_COMM_WORLD_SIZE": "4", f"{family}_COMM_WORLD_RANK": "0"}
     done = run(sys.executable, *CLI, "info", graph, env=foreign)
     assert (done.returncode, done.stdout) == (1, "")
     assert "world of one" in done.stderr
