@@ -3,7 +3,6 @@
 import contextlib
 import hashlib
 from collections.abc import Callable
-from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -11,12 +10,16 @@ import numba
 from numba.core import caching
 from numba.core.runtime import rtsys
 
+from .stamp import stamp
+
 # Without Numba's runtime a kernel cannot allocate, and counts no references in its loops.
 _OPTIONS = {"_nrt": False, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile a function that Python calls. It runs without the GIL and checks nothing."""
+    if numba.config.DISABLE_JIT:
+        return _refuse
     dispatcher = numba.njit(**_OPTIONS)(function)
     with contextlib.suppress(RuntimeError, OSError):  # No writable folder: compile in memory.
         dispatcher._cache = _Cache(function)
@@ -28,18 +31,27 @@ def helper(function: Callable[..., Any]) -> Any:
     return numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function)
 
 
+def _refuse(*_: object) -> None:
+    raise ValueError("NUMBA_DISABLE_JIT is set, but our kernels run only when compiled; unset it")
+
+
 class _Cache(caching.FunctionCache):
     """Numba's disk cache, with one index file per signature and processor.
 
     Numba numbers the entries of a shared index, so two ranks that compile different signatures
     at once can claim the same number and later load each other's code. It also misses changes to
-    helpers in other files, so here the stamp covers every file that holds compiled code.
+    helpers in other files, so here the stamp covers every file that the kernel's imports reach.
     """
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        # Taken now: a file that is edited after its import is not what gets compiled.
+        self._stamp = stamp(Path(function.__code__.co_filename))
 
     def _select(self, signature: Any, codegen: Any) -> None:
         key = hashlib.sha256(repr((signature, codegen.magic_tuple())).encode()).hexdigest()[:16]
         self._cache_file = caching.IndexDataCacheFile(
-            self._cache_path, f"{self._impl.filename_base}.{key}", _source_stamp()
+            self._cache_path, f"{self._impl.filename_base}.{key}", self._stamp
         )
 
     def load_overload(self, signature: Any, context: Any) -> Any:
@@ -57,14 +69,3 @@ class _Cache(caching.FunctionCache):
         with contextlib.suppress(OSError):  # A full disk costs only the next start-up.
             self._cache_file.flush()
             super().save_overload(signature, compiled)
-
-
-@cache
-def _source_stamp() -> str:
-    sources = (path.read_bytes() for path in sorted(Path(__file__).parents[1].rglob("*.py")))
-    compiled = (
-        text
-        for text in sources
-        if b"@helper" in text or b"@kernel" in text or b"@intrinsic" in text
-    )
-    return hashlib.sha256(b"".join(compiled)).hexdigest()

@@ -1,4 +1,5 @@
 import shutil
+import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -6,8 +7,9 @@ import pytest
 
 from semiring_bfs import Graph, bfs, rmat
 from semiring_bfs.runtime import pool
+from semiring_bfs.runtime.stamp import stamp
 from semiring_bfs.runtime.threads import in_parallel
-from tests.helpers import ENGINES, ROOT, python, queue_bfs
+from tests.helpers import ENGINES, ROOT, python, queue_bfs, run
 
 
 def test_thousands_of_threaded_repeats_agree(as_if_large):
@@ -86,3 +88,29 @@ def test_an_error_in_a_worker_reaches_the_caller():
     with pytest.raises(ZeroDivisionError):
         in_parallel(lambda part: 1 / (part - 2), 3)
     assert in_parallel(abs, 3) == [0, 1, 2]
+
+
+@pytest.mark.parametrize(
+    ("edited", "stale"),
+    [
+        ("sparse/rows.py", True),
+        ("runtime/jit.py", True),
+        ("runtime/vectors.py", True),
+        ("sparse/bitmap.py", True),
+        ("plot.py", False),
+    ],
+)
+def test_an_edit_to_what_a_kernel_imports_changes_its_stamp(tmp_path, edited, stale):
+    stamps = set()
+    for copy in tmp_path / "before", tmp_path / "after":
+        shutil.copytree(ROOT / "semiring_bfs", copy, ignore=shutil.ignore_patterns("__pycache__"))
+        if stamps:
+            (copy / edited).write_text((copy / edited).read_text() + "# edited\n")
+        stamps.add(stamp(copy / "engines/fused/pull.py"))
+    assert len(stamps) == 1 + stale
+
+
+def test_a_disabled_compiler_is_named():
+    line = "-m", "semiring_bfs", "search", "-", "--source", 1, "--engine", "fused"
+    done = run(sys.executable, *line, stdin=b"1 2\n", env={"NUMBA_DISABLE_JIT": "1"})
+    assert done.stderr.splitlines()[-1].startswith("error: NUMBA_DISABLE_JIT")
