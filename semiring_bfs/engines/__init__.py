@@ -20,9 +20,9 @@ def choose(engine: str, A: Any, size: int) -> str:
     """Resolve "auto" for a search of `A`, which has `size` vertices and edges in all."""
     global _tiny_searches_left
     if engine == "auto":
-        if type(A).__module__.startswith("graphblas."):
+        if type(A).__module__.startswith("graphblas.") and runtime.at_hand():
             return "graphblas"
-        if size < TINY and _tiny_searches_left > 0:
+        if size < TINY and _tiny_searches_left > 0 and runtime.at_hand():
             _tiny_searches_left -= 1
             return "graphblas"
     if engine != "graphblas":

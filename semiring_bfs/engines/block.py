@@ -62,6 +62,11 @@ class Block:
             self._layouts.setdefault(key, make())
         return self._layouts[key]
 
+    def __getstate__(self) -> dict[str, Any]:
+        """Leave out the GraphBLAS copies, which are not safe to export from a forked child."""
+        kept = {k: v for k, v in self._layouts.copy().items() if isinstance(v, tuple)}
+        return vars(self) | {"_layouts": kept}
+
     def transposed(self) -> "Block":
         """The square block with every edge reversed, sharing our arrays."""
         if self.symmetric:

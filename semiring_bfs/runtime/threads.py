@@ -114,8 +114,7 @@ def _worker() -> _Mailbox:
     try:
         return _idle.pop()
     except IndexError:
-        # Compile here: a worker that held the compiler's lock during a fork would hang the child.
-        _listen(np.ones(1, np.int64))
+        _listen(np.ones(1, np.int64))  # Compile here, where an error reaches the caller.
         inbox = _Mailbox()
         threading.Thread(target=_serve, args=(inbox,), name="semiring_bfs", daemon=True).start()
         return inbox
