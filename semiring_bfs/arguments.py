@@ -1,22 +1,19 @@
 """Checks for the arguments that several public functions share."""
 
-import operator
 from collections.abc import Collection
 from typing import Any
 
 import numpy as np
+
+from .values import as_integer, shown
 
 MAX_THREADS = 4096
 
 
 def integer(name: str, value: Any, least: int = 0, most: int | None = None) -> int:
     """`value` as an int from `least` to `most`. Booleans and floats are refused."""
-    try:
-        if isinstance(value, bool | np.bool_):
-            raise TypeError
-        number = operator.index(value)
-    except TypeError:
-        raise TypeError(f"{name} must be an integer, not {shown(value)}") from None
+    if (number := as_integer(value)) is None:
+        raise TypeError(f"{name} must be an integer, not {shown(value)}")
     if number < least or (most is not None and number > most):
         wanted = f"at least {least}" if most is None else f"from {least} to {most}"
         raise ValueError(f"{name} must be {wanted}, not {number}")
@@ -47,9 +44,3 @@ def depth_limit(max_depth: Any) -> int | None:
 def thread_count(threads: Any) -> int | None:
     """The `threads` argument, checked."""
     return None if threads is None else integer("threads", threads, 1, MAX_THREADS)
-
-
-def shown(value: Any) -> str:
-    """A short repr for a message, with control characters escaped."""
-    text = repr(value.item() if isinstance(value, np.generic) else value)
-    return text if len(text) <= 80 else f"{text[:77]}..."

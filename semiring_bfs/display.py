@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from html import escape
 from typing import Any
 
-from .arguments import shown
+from .values import shown
 
 
 def abridged(values: Any, most: int = 8) -> str:

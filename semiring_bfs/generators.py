@@ -41,7 +41,8 @@ def rmat(scale: int, edgefactor: int = 16, seed: int = 0) -> Any:
     scipy.sparse.csr_array
         Symmetric, with sorted indices and the value 1 (``int8``) for each edge.
     """
-    n, m = rmat_size(scale, edgefactor, seed)
+    scale, edgefactor, seed = checked_rmat(scale, edgefactor, seed)
+    n, m = 1 << scale, edgefactor << scale
     memory.require(20 * m + 16 * n, f"an R-MAT graph of scale {scale} and edgefactor {edgefactor}")
     rows = build.from_edges(*rmat_edges(scale, seed, 0, m), (n, n), mirror=True, loops=False)
     matrix = rows.to_scipy(np.int8)
@@ -50,20 +51,20 @@ def rmat(scale: int, edgefactor: int = 16, seed: int = 0) -> Any:
     return matrix
 
 
-def rmat_size(scale: int, edgefactor: int, seed: int) -> tuple[int, int]:
-    """Check the generator's arguments, and return the numbers of vertices and of edge tuples."""
-    n = 1 << arguments.integer("scale", scale, 0, 48)
-    arguments.integer("seed", seed)
-    return n, n * arguments.integer("edgefactor", edgefactor, 0, 2**62 // n)
+def checked_rmat(scale: object, edgefactor: object, seed: object) -> tuple[int, int, int]:
+    """The generator's arguments, as plain integers."""
+    scale = arguments.integer("scale", scale, 0, 48)
+    edgefactor = arguments.integer("edgefactor", edgefactor, 0, 2**62 >> scale)
+    return scale, edgefactor, arguments.integer("seed", seed)
 
 
 def rmat_edges(scale: int, seed: int, start: int, stop: int) -> tuple[np.ndarray, np.ndarray]:
     """The raw tuples start … stop − 1 as (tails, heads), self-loops and duplicates included."""
-    scale, size = int(scale), stop - start
+    size = stop - start
     index = index_type(1 << scale)
     memory.require(2 * size * np.dtype(index).itemsize, f"generating {size:,} edges")
     tails, heads = np.empty(size, index), np.empty(size, index)
-    keys = np.random.SeedSequence(int(seed)).generate_state(5, np.uint64)
+    keys = np.random.SeedSequence(seed).generate_state(5, np.uint64)
 
     def draw(at: int, first: int, last: int) -> None:
         share, work = slice(at + first, at + last), np.empty((3, _BATCH), np.uint64)

@@ -1,6 +1,5 @@
 """A graph prepared for many searches."""
 
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,6 +9,7 @@ from .engines.block import Block, OneOffBlock
 from .inputs import Pattern, pattern_of
 from .labels import Names
 from .runtime import memory
+from .runtime.forks import cached
 from .runtime.threads import default_threads
 from .sparse import build
 from .sparse.inspect import survey
@@ -80,7 +80,7 @@ class Graph:
         """The position of a vertex in `parents`, `levels` and `labels`."""
         return self._names.index(label)
 
-    @cached_property
+    @cached
     def T(self) -> "Graph":
         """The graph with every edge reversed. It shares the arrays built so far."""
         return Graph._of(self._block.transposed(), self._names, self.directed, self.notes)
@@ -98,19 +98,19 @@ class Graph:
         engines.prepare(self._block, semiring, engine, default_threads())
         return self
 
-    @cached_property
+    @cached
     def _both_ways(self) -> Block:
         if self._block.symmetric:
             return self._block
         rows = build.canonical(self._block.by_tail, mirror=True)
         return Block(rows, rows)
 
-    @cached_property
+    @cached
     def _edges(self) -> int:
         """The number of edges, an undirected one counted once."""
         return self.nnz if self.directed else (self.nnz + self._loops) // 2
 
-    @cached_property
+    @cached
     def _loops(self) -> int:
         return sum(int((tails == heads).sum()) for tails, heads in self._block.by_tail.batches())
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from . import arguments
-from .generators import rmat_edges, rmat_size
+from .generators import checked_rmat, rmat_edges
 from .graph import Graph, block_of
 from .labels import Names
 from .runtime import memory, progress
@@ -108,13 +108,13 @@ def run(
     `options` are those of `bfs`, and must hold `semiring` and `engine`.
     """
     arguments.integer("edgefactor", edgefactor, 1)
-    _, m = rmat_size(scale, edgefactor, seed)
+    scale, edgefactor, seed = checked_rmat(scale, edgefactor, seed)
     options["engine"] = "graphblas" if options["engine"] == "graphblas" else "fused"
     # Compiling belongs to neither kernel, so it happens on another graph.
     machine.generate(_WARM_UP, 0, 16 << _WARM_UP)
     bfs(machine.construct().prepare(options["semiring"], options["engine"]), 0, **options)
 
-    machine.generate(scale, seed, m)
+    machine.generate(scale, seed, edgefactor << scale)
     machine.latest(0.0)
     started = perf_counter()
     graph = machine.construct().prepare(options["semiring"], options["engine"])

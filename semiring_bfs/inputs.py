@@ -1,15 +1,17 @@
 """Find the edges in whatever the caller passed as a graph. The input is never changed."""
 
-import sys
+import os
 from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .labels import Names, ObjectLabels
+from .runtime import graphblas, memory
 from .sparse import build
-from .sparse.inspect import check_ids, checked_csr
+from .sparse.inspect import check_ids, checked_csr, survey
 from .sparse.rows import Rows
+from .values import is_instance, shown
 
 
 class Pattern(NamedTuple):
@@ -19,16 +21,11 @@ class Pattern(NamedTuple):
     names: Names
     borrowed: bool = False  # The rows are the caller's own arrays.
     reversed: bool = False  # Row v lists the edges into v, as in CSC.
-    undirected: bool = False  # The input's type promises symmetry.
+    undirected: bool = False  # The input says so, and the rows are symmetric.
 
     @property
     def ascending(self) -> bool:
         return not self.borrowed
-
-
-def is_instance(value: Any, module: str, name: str) -> bool:
-    """isinstance(value, module.name), without importing a module that the caller never did."""
-    return module in sys.modules and isinstance(value, getattr(sys.modules[module], name, ()))
 
 
 def is_graphblas(value: Any) -> bool:
@@ -45,7 +42,7 @@ def is_scipy(value: Any) -> bool:
 
 
 def pattern_of(A: Any, threads: int) -> Pattern:
-    """The edges of a SciPy, NumPy, python-graphblas or NetworkX object."""
+    """The edges of a SciPy, NumPy, python-graphblas, NetworkX or igraph object."""
     if is_scipy(A):
         return _from_scipy(A, square(A.shape), threads)
     if isinstance(A, np.ndarray):
@@ -53,16 +50,36 @@ def pattern_of(A: Any, threads: int) -> Pattern:
     if is_graphblas(A):
         return _from_graphblas(A, square(A.shape), threads)
     if is_instance(A, "networkx", "Graph"):
-        return _from_networkx(A)
+        return _from_networkx(A, threads)
+    if is_instance(A, "igraph", "GraphBase"):
+        return _from_igraph(A, threads)
     raise TypeError(
-        "A must be a SciPy sparse array or matrix, a 2-D NumPy array, a graphblas.Matrix, "
-        f"a NetworkX graph or a Graph, not {type(A).__name__}"
+        "A must be a SciPy sparse array or matrix, a 2-D NumPy array, a graphblas.Matrix, a "
+        f"NetworkX or igraph graph or a Graph, not {type(A).__name__}{_way_to_convert(A)}"
     )
+
+
+def _way_to_convert(A: object) -> str:
+    if isinstance(A, str | bytes | os.PathLike):
+        return f"; to read a file, use read_graph({shown(os.fsdecode(A))})"
+    if hasattr(A, "columns"):
+        return (
+            "; for a table of edges, use networkx.from_pandas_edgelist(A, 'tail column', "
+            "'head column', create_using=networkx.DiGraph), and for a matrix, A.to_numpy()"
+        )
+    if isinstance(A, list | tuple | dict):
+        return "; for edges or neighbour lists, use networkx.DiGraph(A), and for rows, np.array(A)"
+    if type(A).__module__.startswith("graphblas.") and hasattr(type(A), "new"):
+        return "; compute the expression with A.new()"
+    if is_distributed(A):
+        return "; only bfs and validate take a DistMatrix"
+    return "; convert it with np.asarray(A)" * hasattr(A, "__array__")
 
 
 def square(shape: tuple[int, ...]) -> int:
     if len(shape) != 2 or shape[0] != shape[1]:
-        raise ValueError(f"A must be a square matrix, but its shape is {tuple(shape)}")
+        hint = "; for a list of edges, use networkx.DiGraph(A.tolist())" * (shape[1:] == (2,))
+        raise ValueError(f"A must be a square matrix, but its shape is {tuple(shape)}{hint}")
     return int(shape[0])
 
 
@@ -95,6 +112,7 @@ def dense_edges(A: np.ndarray) -> tuple[np.ndarray, ...]:
     """The rows and columns of a dense array's finite, non-zero, unmasked entries."""
     if A.dtype.kind not in "biufc":
         raise TypeError(f"a dense A must hold numbers or booleans, not {A.dtype}")
+    memory.require(3 * A.size, f"finding the edges in a dense array of shape {A.shape}")
     values = np.asarray(np.ma.filled(A, 0))
     return np.nonzero(np.isfinite(values) & (values != 0))
 
@@ -105,25 +123,36 @@ def _from_dense(A: np.ndarray, n: int) -> Pattern:
 
 
 def _from_graphblas(A: Any, n: int, threads: int) -> Pattern:
-    from .runtime import graphblas, memory
-
-    transposed = type(A).__name__ == "TransposedMatrix"
+    transposed = is_instance(A, "graphblas.core.matrix", "TransposedMatrix")
     matrix = A.T if transposed else A
-    memory.require(24 * (n + matrix.nvals), f"a graph of {n:,} vertices")
-    with graphblas.threads(threads):
-        parts = matrix.ss.export("csr", sort=True)
-    rows = Rows.csr(parts["indptr"].view(np.int64), parts["col_indices"].view(np.int64), n)
+    with graphblas.reading(threads):
+        memory.require(24 * (n + matrix.nvals), f"a graph of {n:,} vertices")
+        if graphblas.at_hand():  # Unlike to_csr, this copies a uniform value once.
+            parts = matrix.ss.export("csr", sort=True)
+            indptr, indices = parts["indptr"], parts["col_indices"]
+        else:
+            indptr, indices, _ = matrix.to_csr(sort=True)
+    rows = Rows.csr(indptr.view(np.int64), indices.view(np.int64), n)
     return Pattern(rows, Names(n), reversed=transposed)
 
 
-def _from_networkx(G: Any) -> Pattern:
+def _from_networkx(G: Any, threads: int) -> Pattern:
     positions = {node: position for position, node in enumerate(G)}
     neighbours = dict(G.adjacency())
     rows = [neighbours[node] for node in positions]
     heads = np.fromiter(map(positions.__getitem__, chain.from_iterable(rows)), np.int64)
     tails = np.repeat(np.arange(len(rows)), np.fromiter(map(len, rows), np.int64))
     pattern = _from_edges(tails, heads, ObjectLabels(positions, positions))
-    return pattern._replace(undirected=not G.is_directed())
+    # A view of an undirected graph may hide an edge in one direction only.
+    return pattern._replace(undirected=not G.is_directed() and survey(pattern.rows, threads)[1])
+
+
+def _from_igraph(g: Any, threads: int) -> Pattern:
+    n, m, undirected = g.vcount(), g.ecount(), not g.is_directed()
+    memory.require(150 * m, f"listing the {m:,} edges of an igraph graph")
+    ends = np.fromiter(chain.from_iterable(g.get_edgelist()), np.int64, 2 * m)
+    rows = build.from_edges(ends[::2], ends[1::2], (n, n), mirror=undirected, threads=threads)
+    return Pattern(rows, Names(n), undirected=undirected)
 
 
 def _from_edges(

@@ -1,15 +1,16 @@
 """Translate between positions and the names that the input gave its vertices."""
 
+import contextlib
 import difflib
 import re
 import unicodedata
 from collections.abc import Iterable
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from .arguments import shown
+from .runtime.forks import cached
+from .values import as_integer, members, shown, unwrapped
 
 
 class Names:
@@ -23,7 +24,7 @@ class Names:
         """The name at each position, or None if the names are the positions."""
         return self._all if self.first else None
 
-    @cached_property
+    @cached
     def _all(self) -> np.ndarray:
         return read_only(self.at(np.arange(self.n)))
 
@@ -41,9 +42,10 @@ class Names:
 
     def find(self, name: Any) -> int | None:
         """The position of a name, or None."""
-        if is_integer(name) and 0 <= int(name) - self.first < self.n:
-            return int(name) - self.first
-        return None
+        number = as_integer(name)
+        return (
+            None if number is None or not 0 <= number - self.first < self.n else number - self.first
+        )
 
     def index(self, name: Any, role: str = "vertex") -> int:
         """The position of a name, or an error that says what would do."""
@@ -56,30 +58,53 @@ class Names:
         """The name that a user means by this text on the command line."""
         return int(text) if re.fullmatch("0|-?[1-9][0-9]{0,599}", text) else text
 
-    def unknown(self, name: Any, role: str) -> Exception:
-        """The error for a name that is no vertex."""
+    def unknown(self, name: Any, role: str, within: object = None) -> Exception:
+        """The error for a name that is no vertex, perhaps one of those `within` a collection."""
+        name, problem = unwrapped(name), f"{role} {shown(name)} is not a vertex"
         if not self.n:
-            return ValueError(f"{role} {shown(name)} is not a vertex: the graph has none")
-        kind = ValueError if is_integer(name) else TypeError
-        return kind(f"{role} {shown(name)} is not a vertex: {self._hint(name)}")
+            return ValueError(f"{problem}: the graph has none")
+        if isinstance(name, bool):
+            way = "np.flatnonzero(mask)" if self.labels is None else "Graph(A).labels[mask]"
+            return TypeError(f"{problem}: to list the vertices of a boolean mask, use {way}")
+        if name is None or (isinstance(name, float) and name != name):
+            hint = "it is a missing value; leave those out"
+        elif isinstance(name, np.ndarray) and isinstance(within, tuple):
+            hint = "np.where gives a tuple of arrays; take its [0], or use np.flatnonzero"
+        else:
+            if isinstance(within, tuple | frozenset) and self._has_any(type(within)):
+                name, problem = within, f"{role} {shown(within)} is not a vertex"
+            hint = self._hint(name)
+        return (TypeError if self._is_foreign(name) else ValueError)(f"{problem}: {hint}")
+
+    def _is_foreign(self, name: object) -> bool:
+        """Whether a name is of a type that no vertex could have."""
+        return type(name) is not int
+
+    def _has_any(self, kind: type) -> bool:
+        return False
 
     def _hint(self, name: Any) -> str:
-        return f"the vertices are the integers from {self.first} to {self.first + self.n - 1}"
+        hint = f"the vertices are the integers from {self.first} to {self.first + self.n - 1}"
+        return hint + _CONVERT_FLOATS * isinstance(name, float)
 
     def positions(self, names: Any, role: str = "source") -> np.ndarray:
         """The positions of one name or of an iterable of names, in order and with repeats."""
-        if isinstance(names, np.ndarray) and names.ndim == 0:
-            names = names.item()
         if (position := self.find(names)) is not None:
             return np.array([position])
-        if isinstance(names, str | bytes) or not isinstance(names, Iterable):
+        if getattr(names, "shape", None) == () and (inner := unwrapped(names)) is not None:
+            names = inner
+        listed = members(names, role)
+        if listed is None:
             raise self.unknown(names, role)
-        if isinstance(names, np.ndarray):
-            if type(self) is Names and names.ndim == 1 and names.dtype.kind in "iu" and len(names):
-                self.index(names.min(), role), self.index(names.max(), role)
-                return names.astype(np.int64) - self.first
-            names = names.tolist()
-        return np.array([self.index(name, role) for name in names], np.int64)
+        if isinstance(listed, np.ndarray):
+            if type(self) is Names and len(listed):
+                self.index(listed.min(), role), self.index(listed.max(), role)
+                return listed.astype(np.int64) - self.first
+            listed = listed.tolist()
+        found = [self.find(name) for name in listed]
+        if None in found:
+            raise self.unknown(listed[found.index(None)], role, names)
+        return np.array(found, np.int64)
 
     def sources(self, source: Any) -> np.ndarray:
         """The distinct positions of a search's sources, ascending."""
@@ -108,17 +133,18 @@ class IntegerLabels(Names):
         return self.values[positions]
 
     def find(self, name: Any) -> int | None:
-        if not is_integer(name) or not -(2**63) <= int(name) < 2**63:
+        number = as_integer(name)
+        if number is None or not -(2**63) <= number < 2**63:
             return None
-        position = int(self.values.searchsorted(int(name)))
-        return position if position < self.n and self.values[position] == int(name) else None
+        position = int(self.values.searchsorted(number))
+        return position if position < self.n and self.values[position] == number else None
 
     def _hint(self, name: Any) -> str:
         hint = f"the ids are integers from {self.values[0]} to {self.values[-1]}"
-        if is_integer(name) and self.values[0] < int(name) < self.values[-1]:
-            above = self.values.searchsorted(int(name))
+        if type(name) is int and int(self.values[0]) < name < int(self.values[-1]):
+            above = self.values.searchsorted(name)
             hint += f"; the nearest are {self.values[above - 1]} and {self.values[above]}"
-        return hint
+        return hint + _CONVERT_FLOATS * isinstance(name, float)
 
 
 class ObjectLabels(IntegerLabels):
@@ -129,15 +155,19 @@ class ObjectLabels(IntegerLabels):
         if positions is not None:
             self._positions = positions
 
-    @cached_property
+    @cached
     def _positions(self) -> dict[Any, int]:
         return {name: position for position, name in enumerate(self.values)}
 
     def find(self, name: Any) -> int | None:
-        try:
-            return self._positions.get(name)
-        except TypeError:  # Unhashable, so not a label.
-            return None
+        plain = unwrapped(name)
+        for spelling in name, plain:
+            with contextlib.suppress(KeyError, TypeError):  # An unhashable value is no label.
+                position = self._positions[spelling]
+                # True equals 1, but comes from a mask.
+                if type(plain) is not bool or isinstance(self.values[position], bool | np.bool_):
+                    return position
+        return None
 
     def parse(self, text: str) -> Any:
         if not self.n or not isinstance(self.values[0], str):
@@ -145,8 +175,11 @@ class ObjectLabels(IntegerLabels):
         spellings = [text, *(unicodedata.normalize(form, text) for form in ("NFC", "NFD"))]
         return next((name for name in spellings if name in self._positions), text)
 
-    def unknown(self, name: Any, role: str) -> Exception:
-        return ValueError(*super().unknown(name, role).args)
+    def _is_foreign(self, name: object) -> bool:
+        return False
+
+    def _has_any(self, kind: type) -> bool:
+        return any(isinstance(label, kind) for label in self.values[:_MOST_SUGGESTED])
 
     def _hint(self, name: Any) -> str:
         wanted = str(name).strip().casefold()[:100]
@@ -158,10 +191,7 @@ class ObjectLabels(IntegerLabels):
 
 # Comparing spellings takes about a second per this many labels.
 _MOST_SUGGESTED = 200_000
-
-
-def is_integer(value: Any) -> bool:
-    return isinstance(value, int | np.integer) and not isinstance(value, bool)
+_CONVERT_FLOATS = "; convert floats with int(v) or .astype(int)"
 
 
 def read_only(array: np.ndarray) -> np.ndarray:

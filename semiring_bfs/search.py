@@ -37,8 +37,8 @@ def bfs(
     Parameters
     ----------
     A
-        A square SciPy sparse array or matrix, 2-D NumPy array, ``graphblas.Matrix``, NetworkX
-        graph, `Graph` or `DistMatrix`. ``A[u, v]`` is the edge u → v. It is never changed.
+        A square SciPy sparse array or matrix, 2-D NumPy array, ``graphblas.Matrix``, NetworkX or
+        igraph graph, `Graph` or `DistMatrix`. ``A[u, v]`` is the edge u → v. It is never changed.
     source
         One vertex, or an iterable of vertices that are searched from together.
     direction : {"auto", "top-down", "bottom-up"}
@@ -131,7 +131,7 @@ def _search_grid(A: Any, source: Any, target: Any, given: Options) -> Any:
     started, grid = perf_counter(), A.grid
     with grid._together():
         options = given.checked()
-    grid._same("the arguments of bfs", options._replace(threads=None), target)
+    grid._same("the arguments of bfs", options._replace(threads=None), target is None)
     sources = A._names.sources(source)
     goal = None if target is None else A._names.index(target, "target")
     A = A if options.directed else A._both_ways

@@ -16,10 +16,12 @@ from . import arguments
 from .graph import Graph
 from .inputs import is_distributed, pattern_of
 from .labels import Names
+from .runtime import graphblas
 from .runtime.intrinsics import i64, prefetch, raw
 from .runtime.jit import kernel
 from .runtime.threads import default_threads, over_ranges, worthwhile
 from .sparse.rows import frozen, signed_type
+from .values import ids_of, is_graphblas_vector, shown
 
 Batches = Iterable[tuple[np.ndarray, np.ndarray]]
 
@@ -36,7 +38,7 @@ class Fault(NamedTuple):
 
     def error(self, names: Names) -> InvalidTree:
         labels = names.at(np.array(self.vertices, np.int64)).tolist()
-        return InvalidTree(self.message.format(*map(arguments.shown, labels)))
+        return InvalidTree(self.message.format(*map(shown, labels)))
 
 
 def validate(
@@ -50,7 +52,8 @@ def validate(
         As they were given to `bfs`. After a search with a `target`, pass the result's `depth` as
         `max_depth`. On a `DistMatrix` the call is collective, and gathers nothing.
     parents
-        The position of each vertex's parent: itself for a source, −1 if unreached.
+        The position of each vertex's parent: itself for a source, −1 if unreached. A masked
+        item, or one that a ``graphblas.Vector`` lacks, is unreached too.
     """
     if is_distributed(A):
         from .distributed.validation import validate_on_grid
@@ -95,15 +98,33 @@ def validate_edges(
 
 def checked_parents(parents: Any, size: int, n: int) -> np.ndarray:
     """`parents` as `size` signed integers from −1 to n − 1."""
-    parents = np.asarray(parents)
+    if is_graphblas_vector(parents):
+        with graphblas.reading():
+            parents = spread_out(parents.size, *parents.to_coo())
+    elif isinstance(parents, np.ma.MaskedArray) and parents.ndim == 1:
+        parents = spread_out(len(parents), ~np.ma.getmaskarray(parents), parents.compressed())
+    try:
+        parents = ids_of(parents, "parents")
+    except (TypeError, ValueError) as error:
+        raise InvalidTree(f"{str(error).partition(';')[0]}; give -1 for no parent") from None
     if parents.shape != (size,) or (parents.dtype.kind not in "iu" and size):
+        hint = "; give -1 for no parent, then use .astype(int)" * (parents.dtype.kind == "f")
         raise InvalidTree(
-            f"parents must be {size} integers, not {parents.dtype} of shape {parents.shape}"
+            f"parents must be {size} integers, not {parents.dtype} of shape {parents.shape}{hint}"
         )
     if size and (parents.min() < -1 or parents.max() >= n):
         bad = parents.min() if parents.min() < -1 else parents.max()
         raise InvalidTree(f"parents holds {bad}, but a parent is -1 or a position below {n}")
     return parents.astype(signed_type(n), copy=False)
+
+
+def spread_out(size: int, places: np.ndarray, parents: np.ndarray) -> np.ndarray:
+    """The parents of some vertices, with −1 for the others. Non-integers keep their type."""
+    if parents.dtype.kind not in "iu":
+        return np.zeros(size, parents.dtype)
+    dense = np.full(size, -1, np.int64)
+    dense[places] = np.minimum(parents, 2**63 - 1) if parents.dtype == np.uint64 else parents
+    return dense
 
 
 def root_fault(parents: np.ndarray, first: int, sources: np.ndarray) -> Fault | None:

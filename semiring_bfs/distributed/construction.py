@@ -9,9 +9,10 @@ from .. import inputs
 from ..engines.block import Block
 from ..graph import Graph
 from ..labels import Names
-from ..runtime import memory, progress
+from ..runtime import graphblas, memory, progress
 from ..sparse import build
 from ..sparse.rows import Rows, frozen, index_type
+from ..values import array_of
 from .grid import Grid
 from .partition import Partition
 
@@ -41,7 +42,8 @@ def weighted_edges(A: Any) -> tuple[list[np.ndarray], Names, bool]:
         n, (tails, heads) = inputs.square(A.shape), inputs.dense_edges(A)
         return [tails, heads, np.asarray(A)[tails, heads]], Names(n), True
     if inputs.is_graphblas(A):
-        return list(A.to_coo()), Names(inputs.square(A.shape)), True
+        with graphblas.reading():
+            return list(A.to_coo()), Names(inputs.square(A.shape)), True
     graph = Graph(A)
     return (
         [graph._block.by_tail.entry_rows(), graph._block.by_tail.indices],
@@ -131,7 +133,7 @@ def running_sums(degrees: np.ndarray, padding: int) -> np.ndarray:
 
 def checked_values(values: Any, count: int) -> np.ndarray:
     """`values` as `count` numbers of a type that GraphBLAS has; a scalar is repeated."""
-    values = np.asarray(values)
+    values = array_of(values, "values")
     if values.dtype.kind not in "biufc" or values.shape not in ((), (count,)):
         raise ValueError(
             f"values must be {count} numbers, not {values.dtype} of shape {values.shape}"

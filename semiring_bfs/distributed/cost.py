@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from .. import arguments
+from ..values import shown
 
 
 @dataclass(frozen=True)
@@ -19,12 +20,14 @@ class CostModel:
     exact: bool = False
 
     def __post_init__(self) -> None:
-        arguments.integer("n", self.n, 1)
-        arguments.integer("m", self.m)
         if not isinstance(self.shape, tuple | list) or len(self.shape) != 2:
-            raise TypeError(f"shape must be a pair (pr, pc), not {arguments.shown(self.shape)}")
-        for side in self.shape:
-            arguments.integer("each side of the grid", side, 1)
+            raise TypeError(f"shape must be a pair (pr, pc), not {shown(self.shape)}")
+        # As Python's integers, whose products cannot overflow.
+        vars(self).update(
+            n=arguments.integer("n", self.n, 1),
+            m=arguments.integer("m", self.m),
+            shape=tuple(arguments.integer("each side of the grid", s, 1) for s in self.shape),
+        )
 
     def top_down(self) -> dict[str, float]:
         """Words per phase. Their sum is w_t = 4m + n·pr; each edge is folded from both ends."""

@@ -12,6 +12,7 @@ import numpy as np
 
 from .. import arguments
 from ..runtime.threads import share_cores, usable_cores
+from ..values import shown
 from . import mpi
 from .channel import Channel, Meter
 
@@ -47,7 +48,7 @@ class Grid:
         MPI = mpi.load()
         comm = MPI.COMM_WORLD if comm is None else comm
         if not isinstance(comm, MPI.Intracomm) or comm == MPI.COMM_NULL:
-            raise TypeError(f"comm must be an MPI intracommunicator, not {arguments.shown(comm)}")
+            raise TypeError(f"comm must be an MPI intracommunicator, not {shown(comm)}")
         self._meter = Meter()
         world = Channel(comm.Dup(), self._meter)
         self.rank, self.size = world.rank, world.size
@@ -136,7 +137,7 @@ def _checked_shape(shape: Any, ranks: int) -> tuple[int, int]:
     if shape is None:
         return squarest(ranks)
     if not isinstance(shape, tuple | list) or len(shape) != 2:
-        raise TypeError(f"shape must be a pair (pr, pc), not {arguments.shown(shape)}")
+        raise TypeError(f"shape must be a pair (pr, pc), not {shown(shape)}")
     pr, pc = (arguments.integer("each side of the grid", side, 1) for side in shape)
     if pr * pc != ranks:
         example = "x".join(map(str, squarest(ranks)))

@@ -1,17 +1,18 @@
 """A square sparse matrix, cut into one block per rank."""
 
 from collections.abc import Iterable, Iterator
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from .. import arguments, choices, display, engines
 from ..engines.block import Block
-from ..generators import rmat_edges, rmat_size
+from ..generators import checked_rmat, rmat_edges
 from ..labels import Names
 from ..runtime import graphblas, memory
+from ..runtime.forks import cached
 from ..sparse.inspect import check_ids
+from ..values import ids_of
 from . import construction
 from .construction import Batch
 from .grid import Grid
@@ -72,7 +73,7 @@ class DistMatrix:
         """
         with _checked(grid)._together():
             n, directed = arguments.integer("n", n, 0, 2**60), arguments.flag("directed", directed)
-            edges = [np.asarray(tails), np.asarray(heads)]
+            edges = [ids_of(tails, "tails"), ids_of(heads, "heads")]
             check_ids(edges[0], n, "tails")
             check_ids(edges[1], n, "heads")
             if (count := len(edges[0])) != len(edges[1]):
@@ -125,7 +126,8 @@ class DistMatrix:
     ) -> "DistMatrix":
         """The graph of `semiring_bfs.rmat`, generated on all ranks at once."""
         with _checked(grid)._together():
-            n, m = rmat_size(scale, edgefactor, seed)
+            scale, edgefactor, seed = checked_rmat(scale, edgefactor, seed)
+            n, m = 1 << scale, edgefactor << scale
             memory.require(
                 (24 * m + 16 * n) // grid.size, f"a share of an R-MAT graph of scale {scale}"
             )
@@ -199,7 +201,7 @@ class DistMatrix:
         """Every rank's `nbytes`, pr × pc. Collective."""
         return self.grid._world.each(self.nbytes).reshape(self.grid.shape)
 
-    @cached_property
+    @cached
     def T(self) -> "DistMatrix":
         """The matrix with every edge reversed. Collective the first time."""
         return self._rebuilt(mirror=False) if self.directed or self._values is not None else self
@@ -244,16 +246,16 @@ class DistMatrix:
             f"on {self.grid.shape[0]} x {self.grid.shape[1]}, imbalance {self.imbalance:.2f}>"
         )
 
-    @cached_property
+    @cached
     def _both_ways(self) -> "DistMatrix":
         return self._rebuilt(mirror=True) if self.directed else self
 
-    @cached_property
+    @cached
     def _edges(self) -> int:
         """The number of edges, an undirected one counted once. Collective."""
         return self.nnz if self.directed else (self.nnz + self._loops) // 2
 
-    @cached_property
+    @cached
     def _loops(self) -> int:
         return int(self.grid._world.sum(sum(int((t == h).sum()) for t, h, *_ in self._batches())))
 

@@ -1,12 +1,11 @@
 """Vertices' names on a grid, where each rank may know only some of them."""
 
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
-from ..arguments import shown
-from ..labels import IntegerLabels, Names, ObjectLabels, is_integer
+from ..labels import IntegerLabels, Names, ObjectLabels
+from ..values import as_integer, members, shown, unwrapped
 from .grid import Grid
 
 
@@ -50,36 +49,45 @@ class GridNames(Names):
 
     def positions(self, names: Any, role: str = "source") -> np.ndarray:
         with self.grid._together():
-            names = names.tolist() if isinstance(names, np.ndarray) else names
-            several = isinstance(names, Iterable) and not isinstance(names, str | bytes)
-            listed = list(names) if several else [names]
+            given = members(names, role)
+            listed = [names] if given is None else list(given)
             if isinstance(names, set | frozenset):  # Each process would order it differently.
                 listed.sort(key=shown)
-        self.grid._same(f"the {role}", [shown(name) for name in listed])
+        self.same(f"the {role}", listed)
         # A tuple may be one label. Ranks must do alike here, whatever container each was given.
         found = self._positions([names if isinstance(names, tuple | frozenset) else None, *listed])
         if found[0] >= 0:
             return found[:1]
         if (missing := np.flatnonzero(found[1:] < 0)).size:
-            raise self.unknown(listed[missing[0]], role)
+            raise self.unknown(listed[missing[0]], role, names)
         return found[1:]
+
+    def index(self, name: Any, role: str = "vertex") -> int:
+        self.same(f"the {role}", [name])
+        return super().index(name, role)
+
+    def same(self, what: str, names: list[Any]) -> None:
+        """Raise unless all ranks were given these names, in whatever types."""
+        plain = (unwrapped(name) for name in names)
+        self.grid._same(what, [sorted(map(ascii, v)) if type(v) is frozenset else v for v in plain])
 
     def sources(self, source: Any) -> np.ndarray:
         positions = self.positions(source)
         with self.grid._together():
             return Names(self.n).sources(positions)
 
-    def unknown(self, name: Any, role: str) -> Exception:
+    def unknown(self, name: Any, role: str, within: object = None) -> Exception:
         """Raises the error, with a hint from the labels nearest to the name."""
         part = self.part
         if self._is_spread():
             ids = part.at(np.arange(part.n))
-            near = ids.searchsorted(name) if is_integer(name) and abs(name) < 2**63 else 0
+            number = as_integer(name) or 0
+            near = ids.searchsorted(number) if abs(number) < 2**63 else 0
             picks = np.clip([0, near - 1, near, part.n - 1], 0, part.n - 1)[: 4 * part.n]
             part = IntegerLabels(np.unique(self.grid._world.allgatherv(ids[picks])[0]))
         with self.grid._together():
             if part.n or not self.n:
-                raise part.unknown(name, role)
+                raise part.unknown(name, role, within)
         raise AssertionError("some rank has a name")
 
     def parse(self, text: str) -> Any:

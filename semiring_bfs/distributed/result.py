@@ -1,12 +1,12 @@
 """The answer of a search on the grid."""
 
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ..result import BFSResult, Record, Summary
 from ..runtime import memory
+from ..runtime.forks import cached
 from .matrix import DistMatrix
 from .vector import DistVector
 
@@ -24,12 +24,12 @@ class DistResult(Summary):
         self._grid_names, self._partition = A._names, A._partition
         self._parents, self._levels = parents, levels
 
-    @cached_property
+    @cached
     def parents(self) -> DistVector:
         """The parent of each reached vertex. Not collective."""
         return self._vector(self._parents)
 
-    @cached_property
+    @cached
     def levels(self) -> DistVector:
         """The level of each reached vertex. Not collective."""
         return self._vector(self._levels)
@@ -50,16 +50,16 @@ class DistResult(Summary):
 
     def level_of(self, v: Any) -> int | None:
         """The distance of `v` from the nearest source, or None if it was not reached."""
-        return self._look_up(self._levels, self._position(v))
+        return self._look_up(self._levels, self._names.index(v))
 
     def parent_of(self, v: Any) -> Any:
         """The parent of `v` (itself for a source), or None if it was not reached."""
-        parent = self._look_up(self._parents, self._position(v))
+        parent = self._look_up(self._parents, self._names.index(v))
         return None if parent is None else self._names.name(parent)
 
     def path_to(self, v: Any) -> list[Any] | None:
         """A shortest path from a source to `v`, or None if it was not reached."""
-        path, own = [self._position(v)], self._partition.own
+        path, own = [self._names.index(v)], self._partition.own
         if (level := self._look_up(self._levels, path[0])) is None:
             return None
         while len(path) <= level:  # The owner of the path's end follows it as far as it can.
@@ -70,10 +70,6 @@ class DistResult(Summary):
                 0
             ].tolist()
         return self._names.at(np.array(path[::-1])).tolist()
-
-    def _position(self, v: Any) -> int:
-        self._partition.grid._same("the vertex", v)
-        return self._names.index(v)
 
     def _look_up(self, piece: np.ndarray, v: int) -> int | None:
         own = self._partition.own

@@ -9,6 +9,7 @@ import numpy as np
 from .. import arguments
 from ..runtime import graphblas
 from ..sparse.inspect import check_ids
+from ..values import ids_of
 from .construction import checked_values, common_type
 from .grid import Grid
 from .partition import Partition
@@ -63,7 +64,7 @@ class DistVector:
         """
         gb = graphblas.start()
         with grid._together():
-            size, indices = arguments.integer("size", size, 0, 2**60), np.asarray(indices)
+            size, indices = arguments.integer("size", size, 0, 2**60), ids_of(indices, "indices")
             check_ids(indices, size, "indices")
             values = checked_values(values, len(indices))
             if dtype is not None:

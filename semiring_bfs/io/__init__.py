@@ -13,6 +13,7 @@ from ..choices import FORMATS
 from ..graph import Graph, block_of
 from ..sparse import build
 from ..sparse.inspect import holds, sample_entries
+from ..values import shown
 from . import binary, dimacs, edgelist, matrix_market, metis, npz, relabel
 from .detect import detect
 from .edges import ONE_WAY, Edges, Options
@@ -142,16 +143,12 @@ def checked_options(
         arguments.choice("format", format, FORMATS)
     if columns is not None:
         if not isinstance(columns, list | tuple | np.ndarray) or len(columns) != 2:
-            raise ValueError(
-                f"columns must be two names or positions, not {arguments.shown(columns)}"
-            )
+            raise ValueError(f"columns must be two names or positions, not {shown(columns)}")
         columns = [c if isinstance(c, str) else arguments.integer("a column", c) for c in columns]
     if delimiter is not None and (
         not isinstance(delimiter, str) or not re.fullmatch(r"[\t -!$&-/:-@\[-`{-~]", delimiter)
     ):
-        raise ValueError(
-            f"delimiter must be one punctuation mark, not {arguments.shown(delimiter)}"
-        )
+        raise ValueError(f"delimiter must be one punctuation mark, not {shown(delimiter)}")
     return Options(
         format,
         None if directed is None else arguments.flag("directed", directed),

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from ..arguments import shown
+from ..values import shown
 from .errors import FileFault
 
 _FILLER = re.compile(r"node|vertex|name|label|index|idx|id|[\W_]")

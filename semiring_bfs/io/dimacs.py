@@ -4,7 +4,7 @@ import re
 
 import pyarrow.compute as pc
 
-from ..arguments import shown
+from ..values import shown
 from . import text
 from .edges import Edges, Options, Part, declared_graph, weighted
 from .errors import FileFault

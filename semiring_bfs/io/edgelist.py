@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..arguments import shown
+from ..values import shown
 from . import columns, text
 from .delimiter import DELIMITERS
 from .edges import Edges, Options, Part, declared_graph, weighted

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arguments import shown
 from ..display import counted
 from ..labels import Names
 from ..runtime import memory
+from ..values import shown
 from .errors import FileFault
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ..arguments import shown
+from ..values import shown
 from . import columns
 from .edges import Options
 from .errors import FileFault

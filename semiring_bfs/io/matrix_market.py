@@ -9,7 +9,7 @@ from collections import Counter
 
 import numpy as np
 
-from ..arguments import shown
+from ..values import shown
 from . import text
 from .edges import Edges, Options, Part, declared_graph, weighted
 from .errors import FileFault, NotShareable

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow.compute as pc
 
-from ..arguments import shown
+from ..values import shown
 from . import text
 from .edges import Edges, Options, Part, declared_graph, weighted
 from .errors import FileFault, NotShareable

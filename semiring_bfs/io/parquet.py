@@ -7,8 +7,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from ..arguments import shown
 from ..runtime import memory, progress
+from ..values import shown
 from . import columns
 from .edges import Edges, Options, Part, weighted
 from .errors import FileFault, NotShareable

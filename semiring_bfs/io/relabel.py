@@ -8,9 +8,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..arguments import shown
 from ..labels import IntegerLabels, Names, ObjectLabels
 from ..runtime.threads import default_threads
+from ..values import shown
 from .edges import Edges, Part, declared_graph
 from .fields import as_numbers, narrowed
 

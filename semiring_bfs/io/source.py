@@ -18,8 +18,8 @@ from typing import IO, Any
 
 import pyarrow as pa
 
-from ..arguments import shown
 from ..runtime import memory, progress
+from ..values import shown
 from .errors import FileFault, NotShareable
 
 # A text file takes at least a quarter of its size once read, so no larger one could fit.

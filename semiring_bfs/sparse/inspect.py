@@ -16,7 +16,11 @@ from .rows import Rows
 def check_ids(ids: np.ndarray, n: int, what: str, threads: int = 1) -> None:
     """Raise unless `ids` is a flat array of integers from 0 to n − 1."""
     if ids.ndim != 1 or (ids.dtype.kind not in "iu" and len(ids)):
-        raise ValueError(f"{what} must be a flat array of integers, not {ids.ndim}-D {ids.dtype}")
+        hint = {"b": "; for a mask, use np.flatnonzero", "f": "; drop any NaN, then .astype(int)"}
+        raise ValueError(
+            f"{what} must be a flat array of integers, not {ids.ndim}-D {ids.dtype}"
+            + hint.get(ids.dtype.kind, "")
+        )
     if not len(ids):
         return
     # Seen as unsigned, a negative id is huge, so one maximum finds both faults.
