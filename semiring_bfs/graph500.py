@@ -64,8 +64,8 @@ class OnGrid(OneMachine):
 
     def generate(self, scale: int, seed: int, m: int) -> None:
         start, stop = (m * k // self.grid.size for k in (self.grid.rank, self.grid.rank + 1))
+        self.grid._require(32 * (stop - start), f"scale {scale}")
         with self.grid._together():
-            memory.require(32 * (stop - start), f"a share of scale {scale}")
             self.tails, self.heads = rmat_edges(scale, seed, start, stop)
 
     def construct(self) -> Any:

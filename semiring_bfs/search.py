@@ -55,7 +55,8 @@ def bfs(
     target : optional
         Stop after the level that reaches this vertex.
     threads : int, optional
-        By default, the cores that this process may use.
+        By default, the cores that this process may use, within ``OMP_NUM_THREADS``,
+        ``NUMBA_NUM_THREADS`` and any CPU quota.
 
     Returns
     -------

@@ -9,7 +9,7 @@ from .. import inputs
 from ..engines.block import Block
 from ..graph import Graph
 from ..labels import Names
-from ..runtime import graphblas, memory, progress
+from ..runtime import graphblas, progress
 from ..sparse import build
 from ..sparse.rows import Rows, frozen, index_type
 from ..values import array_of
@@ -82,8 +82,8 @@ def deliver(
                 tails, heads = np.concatenate([tails, heads]), np.concatenate([heads, tails])
                 values = [np.tile(array, 2) for array in values]
         arrived = grid._world.route(partition.holders(tails, heads), tails, heads, *values)
+        grid._require(held[0].nbytes + arrived[0].nbytes, "a block of the matrix")
         with grid._together():
-            memory.require(held[0].nbytes, "a block of the matrix")
             for array, more in zip(held, arrived, strict=True):
                 array.resize(len(array) + len(more), refcheck=False)  # In place: no second copy.
                 array[len(array) - len(more) :] = more

@@ -11,7 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import arguments
-from ..runtime.threads import share_cores, usable_cores
+from ..runtime import cgroups, memory
+from ..runtime.threads import asked_for, share_cores, usable_cores
 from ..values import shown
 from . import mpi
 from .channel import Channel, Meter
@@ -21,6 +22,7 @@ class Channels(NamedTuple):
     world: Channel
     row: Channel
     column: Channel
+    host: Channel
 
 
 class Grid:
@@ -52,7 +54,7 @@ class Grid:
         self._meter = Meter()
         world = Channel(comm.Dup(), self._meter)
         self.rank, self.size = world.rank, world.size
-        self._channels: Channels | None = Channels(world, world, world)
+        self._channels: Channels | None = Channels(world, world, world, world)
         try:
             with self._together():
                 self.shape = _checked_shape(shape, self.size)
@@ -62,8 +64,9 @@ class Grid:
             raise
         self.coords = i, j = divmod(self.rank, self.shape[1])
         row, column = (Channel(world.comm.Split(*key), self._meter) for key in ((i, j), (j, i)))
-        self._channels = Channels(world, row, column)
-        self.threads = _fair_share(world.comm)
+        host = Channel(world.comm.Split_type(MPI.COMM_TYPE_SHARED), self._meter)
+        self._channels = Channels(world, row, column, host)
+        self.threads = _fair_share(host)
         share_cores(self, self.threads)
 
     def close(self) -> None:
@@ -120,6 +123,24 @@ class Grid:
             with self._together():
                 raise ValueError(f"{what} must be the same on every rank")
 
+    def _require(self, nbytes: int, what: str) -> None:
+        """Raise MemoryError on all ranks unless each host holds what its ranks need. Collective."""
+        host = self._open.host
+        asking = host.sum(float(nbytes)) > memory.NOT_WORTH_ASKING
+        pools = memory.pools() if asking else {}
+        claims = host.comm.allgather((nbytes, set(pools))) if asking else []
+        with self._together():
+            for pool, free in pools.items():
+                needs = [need for need, theirs in claims if need and pool in theirs]
+                if sum(needs) > free:
+                    whose = f", on {len(needs)} ranks of one host," * (len(needs) > 1)
+                    raise memory.refusal(what + whose, sum(needs), free)
+
+    def _in_equal_shares(self) -> contextlib.AbstractContextManager[None]:
+        """Inside, a rank's own memory checks allow it its share of the host. Collective."""
+        everyones = self._open.host.comm.allgather(list(memory.pools()))
+        return memory.shared_with(Counter(pool for pools in everyones for pool in pools))
+
     def _root(self, root: Any) -> int:
         """The `root` argument, checked. Collective."""
         with self._together():
@@ -147,12 +168,13 @@ def _checked_shape(shape: Any, ranks: int) -> tuple[int, int]:
     return pr, pc
 
 
-def _fair_share(comm: Any) -> int:
-    """Each core counts for this rank as one over the number of the node's ranks that may use it."""
-    node, cores = comm.Split_type(mpi.load().COMM_TYPE_SHARED), usable_cores()
-    users = Counter(core for others in node.allgather(cores) for core in others)
-    node.Free()
-    return max(1, math.floor(sum(1 / users[core] for core in cores) + 1e-9))
+def _fair_share(host: Channel) -> int:
+    """Each core and each quota is divided among those of the host's ranks that may use it."""
+    cores, quotas = usable_cores(), cgroups.cpu_quotas()
+    users = Counter(used for others in host.comm.allgather([*cores, *quotas]) for used in others)
+    shares = [quota / users[group] for group, quota in quotas.items()]
+    share = min(sum(1 / users[core] for core in cores), asked_for(), *shares)
+    return max(1, math.floor(share + 1e-9))
 
 
 def _portable(error: BaseException | None) -> BaseException:

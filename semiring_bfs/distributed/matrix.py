@@ -9,7 +9,7 @@ from .. import arguments, choices, display, engines
 from ..engines.block import Block
 from ..generators import checked_rmat, rmat_edges
 from ..labels import Names
-from ..runtime import graphblas, memory
+from ..runtime import graphblas
 from ..runtime.forks import cached
 from ..sparse.inspect import check_ids
 from ..values import ids_of
@@ -51,6 +51,7 @@ class DistMatrix:
     _degree_sums: np.ndarray
     _names: GridNames
     _storage: str
+    _prepared: set[tuple[str, bool]]
 
     def __init__(self) -> None:
         raise TypeError("make a DistMatrix with from_edges, scatter, read or rmat")
@@ -128,10 +129,8 @@ class DistMatrix:
         with _checked(grid)._together():
             scale, edgefactor, seed = checked_rmat(scale, edgefactor, seed)
             n, m = 1 << scale, edgefactor << scale
-            memory.require(
-                (24 * m + 16 * n) // grid.size, f"a share of an R-MAT graph of scale {scale}"
-            )
         grid._same("scale, edgefactor and seed", scale, edgefactor, seed)
+        grid._require((24 * m + 16 * n) // grid.size, f"an R-MAT graph of scale {scale}")
         start, stop = (m * k // grid.size for k in (grid.rank, grid.rank + 1))
 
         def batches() -> Iterator[Batch]:
@@ -167,14 +166,18 @@ class DistMatrix:
         self, grid, own = cls.__new__(cls), partition.grid, partition.own
         with grid._together():
             arguments.choice("storage", storage, choices.STORAGES)
-            spans = partition.heads.size + partition.tails.size + own.size
-            memory.require(8 * spans, f"a block of a matrix of {partition.n:,} vertices")
+        spans, what = partition.heads.size + partition.tails.size, f"{partition.n:,} vertices"
+        grid._require(8 * (spans + own.size), f"a matrix of {what}")
         late = mirror and grid.size == 1 and dtype is None  # The reverses need not be sent.
         edges = construction.deliver(partition, batches, count, mirror and not late, dtype)
+        # Sorting takes half as much again as the tails; the transpose then takes their place.
+        sorting = 3 * edges[0].nbytes * (1 + late) // 2 + sum(4 * v.nbytes for v in edges[2:])
+        grid._require(sorting + 12 * spans, f"building a matrix of {what}")
         with grid._together():
             built = construction.make_block(partition, edges, not directed, storage, late)
         self.grid, self.n, self.directed, self._partition = grid, partition.n, directed, partition
         (self._block, self._values), self._storage = built, storage
+        self._prepared = set()
         self.loads = grid._world.each(self._block.nnz).reshape(grid.shape)
         self.nnz, self._names = int(self.loads.sum()), GridNames(grid, Names(self.n), 0, self.n)
         degrees = construction.own_degrees(partition, self._block.by_tail, partition.tails.base)
@@ -225,12 +228,22 @@ class DistMatrix:
         """Build now what a first such search would build, and return the matrix. Collective."""
         with self.grid._together():
             arguments.choice("semiring", semiring, choices.SEMIRINGS)
-            if arguments.choice("engine", engine, choices.ENGINES) == "graphblas":
-                from . import views
+            algebraic = arguments.choice("engine", engine, choices.ENGINES) == "graphblas"
+        self.grid._same("the arguments of prepare", semiring, algebraic)
+        if (semiring, algebraic) in self._prepared:
+            return self
+        block = self._block
+        layouts = 16 * block.nnz if algebraic else 0 if block.by_head.is_dcsc else 16 * block.heads
+        self.grid._require(layouts + 9 * block.heads, "a search of the matrix")
+        with self.grid._together():
+            if algebraic:
+                with graphblas.threads(self.grid.threads):
+                    from . import views
 
-                views.prepare(self)
+                    views.prepare(self)
             else:
-                engines.prepare(self._block, semiring, "fused", self.grid.threads)
+                engines.prepare(block, semiring, "fused", self.grid.threads)
+        self._prepared.add((semiring, algebraic))
         return self
 
     def plot(self) -> Any:

@@ -35,7 +35,7 @@ def vxm(piece: Any, A: Any, semiring: Any) -> Any:
 def mxv(A: Any, piece: Any, semiring: Any) -> Any:
     """Our piece of A ⊕.⊗ x: y[u] = ⊕ A[u, v] ⊗ x[v]. The same phases, backwards. Collective."""
     grid, partition = A.grid, A._partition
-    _, row, column = grid._open
+    row, column = grid._open.row, grid._open.column
     heads, values = _entries(piece, partition, semiring)
     heads = row.allgatherv(heads)[0]
     values = None if values is None else row.allgatherv(values)[0]

@@ -39,9 +39,9 @@ def read(grid: Grid, path: Any, storage: str, keywords: dict[str, Any]) -> DistM
 
 def _read_share(grid: Grid, path: Any, options: Options) -> tuple[Edges, list[str]] | None:
     """This rank's edges and the notes on the text; None if any rank finds the file unshareable."""
-    fault, shareable = None, True
+    fault, shareable, in_shares = None, True, grid._in_equal_shares()
     try:
-        with io.opened(path, shared=True) as source:
+        with in_shares, io.opened(path, shared=True) as source:
             edges = io.read_edges(source, options, Share(grid.rank, grid.size))
     except NotShareable:
         shareable = False

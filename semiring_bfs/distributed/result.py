@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 
 from ..result import BFSResult, Record, Summary
-from ..runtime import memory
 from ..runtime.forks import cached
 from .matrix import DistMatrix
 from .vector import DistVector
@@ -38,10 +37,7 @@ class DistResult(Summary):
         """The whole result on `root`, and None elsewhere."""
         grid = self._partition.grid
         root = grid._root(root)
-        with grid._together():
-            memory.require(
-                2 * self._parents.itemsize * self._names.n * (grid.rank == root), "gathering"
-            )
+        grid._require(2 * self._parents.itemsize * self._names.n * (grid.rank == root), "gathering")
         parents, levels = (
             grid._world.gatherv(piece, root) for piece in (self._parents, self._levels)
         )

@@ -10,7 +10,8 @@ def start(
     engine: str, A: DistMatrix, sources: np.ndarray, target: int | None, semiring: str, threads: int
 ) -> GridTraversal:
     """A search at level 0. Collective."""
-    A.prepare(semiring, engine)
+    if (semiring, engine == "graphblas") not in A._prepared:
+        A.prepare(semiring, engine)
     if engine == "graphblas":
         from .algebra import GraphBLASGridTraversal
 

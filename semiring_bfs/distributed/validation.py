@@ -37,7 +37,12 @@ def validate_piece(
 ) -> None:
     """The same for our piece of the parents, known to lie in −1 … n − 1. Collective."""
     grid, partition = A.grid, A._partition
-    (world, row, _), own, tails, heads = grid._open, partition.own, partition.tails, partition.heads
+    (world, row, *_), own, tails, heads = (
+        grid._open,
+        partition.own,
+        partition.tails,
+        partition.heads,
+    )
 
     def report(fault: Fault | None) -> None:
         if world.any(fault is not None):
@@ -53,6 +58,7 @@ def validate_piece(
     def tree(levels: np.ndarray, parents: np.ndarray, padding: int) -> np.ndarray:
         return np.pad(np.stack([levels, parents], axis=1), ((padding, 0), (0, 0)))
 
+    grid._require(50 * own.size + 20 * (heads.size + tails.size), "validating")
     report(validation.root_fault(parents, own.start, sources))
     levels, fault = validation.tree_levels(parents, own.start, A.n, fetch, world.any, max_depth)
     report(fault)

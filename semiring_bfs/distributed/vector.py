@@ -155,6 +155,8 @@ class DistVector:
     def gather(self, root: int = 0) -> Any:
         """The whole vector as a ``graphblas.Vector`` on `root`, and None elsewhere."""
         root = self.grid._root(root)
+        each = 2 * (8 + self.dtype.np_type.itemsize) * self.nvals
+        self.grid._require(each * (self.grid.rank == root), "gathering")
         indices, values = (self.grid._world.gatherv(array, root) for array in self._entries())
         if self.grid.rank != root:
             return None

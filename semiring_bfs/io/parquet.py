@@ -8,6 +8,7 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from ..runtime import memory, progress
+from ..runtime.threads import default_threads
 from ..values import shown
 from . import columns
 from .edges import Edges, Options, Part, weighted
@@ -59,7 +60,8 @@ def _read(file: Any, options: Options, share: Share) -> Edges:
     )
     groups = [g for g in range(file.num_row_groups) if starts[g] < last and starts[g + 1] > first]
     at = int(starts[groups[0]]) if groups else 0
-    for whole in file.iter_batches(1 << 18, groups, list(dict.fromkeys(wanted))) if groups else ():
+    batches = file.iter_batches(1 << 18, groups, [*dict.fromkeys(wanted)], default_threads() > 1)
+    for whole in batches if groups else ():
         batch = whole[max(first - at, 0) : max(last - at, 0)]
         tails, heads = (_ids(batch[name], name, max(at, first)) for name in wanted[:2])
         if (

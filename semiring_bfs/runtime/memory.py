@@ -1,26 +1,57 @@
 """Refuse work that cannot fit, before allocating for it."""
 
 import contextlib
-from pathlib import Path
+import os
+import resource
+from collections import Counter
+from collections.abc import Iterator, Mapping
 
 import psutil
 
-_NOT_WORTH_ASKING = 1 << 26
+from . import cgroups
+
+NOT_WORTH_ASKING = 1 << 26
+
+# How many processes draw on each pool at the same pace as we do.
+_peers: Counter[str] = Counter()
+
+
+def pools() -> dict[str, int]:
+    """The bytes left in all that this process draws on: host, control groups, its own ulimits."""
+    free = {"host": psutil.virtual_memory().available, **cgroups.free_memory()}
+    for limit, measure in (resource.RLIMIT_AS, "vms"), (resource.RLIMIT_DATA, "data"):
+        if (most := resource.getrlimit(limit)[0]) != resource.RLIM_INFINITY:
+            used = getattr(psutil.Process().memory_info(), measure, 0)
+            free[f"{measure} of {os.getpid()}"] = most - used
+    return {pool: max(left, 0) for pool, left in free.items()}
 
 
 def available() -> int:
-    """The bytes that this process could still allocate, within its container's limit too."""
-    free = psutil.virtual_memory().available
-    with contextlib.suppress(OSError, ValueError):  # No control group, or no limit in it.
-        limit = int(Path("/sys/fs/cgroup/memory.max").read_text())
-        free = min(free, limit - psutil.Process().memory_info().rss)
-    return max(free, 0)
+    """The bytes that this process could still allocate."""
+    return min(left // max(_peers[pool], 1) for pool, left in pools().items())
 
 
 def require(nbytes: int, what: str) -> None:
     """Raise MemoryError unless `nbytes` more can be allocated for `what`."""
-    if nbytes > _NOT_WORTH_ASKING and nbytes > (free := available()):
-        raise MemoryError(f"{what} needs {format_bytes(nbytes)}; {format_bytes(free)} is available")
+    if nbytes * max(_peers["host"], 1) > NOT_WORTH_ASKING and nbytes > (free := available()):
+        whose = f" to each of the host's {_peers['host']} ranks" * (_peers["host"] > 1)
+        raise refusal(what, nbytes, free, whose)
+
+
+def refusal(what: str, nbytes: int, free: int, whose: str = "") -> MemoryError:
+    return MemoryError(
+        f"{what} needs {format_bytes(nbytes)}; {format_bytes(free)} is available{whose}"
+    )
+
+
+@contextlib.contextmanager
+def shared_with(peers: Mapping[str, int]) -> Iterator[None]:
+    """For work of which so many processes per pool each do an equal share."""
+    _peers.update(peers)
+    try:
+        yield
+    finally:
+        _peers.subtract(peers)
 
 
 def format_bytes(nbytes: float) -> str:

@@ -5,16 +5,18 @@ Numba's own parallel layers either hang after a fork (OpenMP) or abort under con
 """
 
 import os
+import sys
 import threading
 from collections import deque
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from itertools import pairwise
 from queue import SimpleQueue
 from typing import Any, TypeVar
 
 import numpy as np
 
+from . import cgroups
 from .intrinsics import raw, yield_unless
 from .jit import kernel
 
@@ -38,12 +40,29 @@ def usable_cores() -> set[int]:
 
 
 def default_threads() -> int:
-    """One thread per usable core, or this rank's share of them while it is on a grid."""
-    return min([len(usable_cores()), *_shares.values()])
+    """What a grid or a command has set; else a thread per core, within the limits on us."""
+    if _shares:
+        return min(_shares.values())
+    return min(len(usable_cores()), _quota(), asked_for())
+
+
+def asked_for() -> int:
+    """The least of the environment's thread counts. OpenMP's may be a list, outermost first."""
+    least = sys.maxsize
+    for name in "OMP_NUM_THREADS", "NUMBA_NUM_THREADS":
+        if (text := os.environ.get(name)) and (count := text.partition(",")[0].strip()).isdecimal():
+            least = min(least, int(count) or least)
+    return least
+
+
+@cache
+def _quota() -> int:
+    """Rounded down: threads that outrun a quota are all stopped until its period ends."""
+    return max(int(min(cgroups.cpu_quotas().values(), default=sys.maxsize)), 1)
 
 
 def share_cores(owner: object, threads: int | None) -> None:
-    """Limit the default, as a grid does for its ranks' sake, until the owner passes None."""
+    """Set the default, as a grid does for its ranks' sake, until the owner passes None."""
     _shares.pop(id(owner), None)
     if threads:
         _shares[id(owner)] = threads

@@ -11,7 +11,7 @@ import scipy.sparse as sp
 
 from semiring_bfs import Graph, InvalidTree, bfs, rmat, validate
 from semiring_bfs.distributed import CostModel, DistMatrix, DistVector, Grid, channel
-from semiring_bfs.runtime import threads
+from semiring_bfs.runtime import memory, threads
 from semiring_bfs.sparse import rows
 from tests.helpers import DIRECTIONS, ENGINES, assert_tree, path_graph, queue_bfs, random_graph
 
@@ -201,6 +201,24 @@ def a_fault_on_one_rank_is_raised_on_all(grid, folder):
     assert bfs(D, 0).depth == 8
 
 
+def ranks_of_one_host_share_its_memory(grid, folder):
+    n = 10**7  # A matrix needs 8 bytes for each of a rank's heads, tails and own vertices.
+    need = 8 * n * sum(1 / parts for parts in (*grid.shape, grid.size))
+    with patched((memory, "pools", lambda: {"host": int(need / 0.7)})):
+        if grid.size > 1:
+            with pytest.raises(MemoryError, match=f"on {grid.size} ranks of one host"):
+                DistMatrix.from_edges(grid, [], [], n)
+        grid._require(int(need) * (grid.rank == 0), "one rank's work")
+        with grid._in_equal_shares():
+            assert memory.available() == int(need / 0.7) // grid.size
+    with patched((memory, "pools", lambda: {f"group {grid.rank}": 10**9})):
+        grid._require(10**9, "work under a limit per rank")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("OMP_NUM_THREADS", "1")
+        with Grid(shape=grid.shape) as limited:
+            assert limited.threads == 1
+
+
 def a_sub_communicator_works_alone(grid, folder):
     half = grid._world.comm.Split(grid.rank % 2)
     with Grid(half) as small:
@@ -227,5 +245,6 @@ CASES = [
     counted_words_match_the_model,
     validation_finds_each_fault,
     a_fault_on_one_rank_is_raised_on_all,
+    ranks_of_one_host_share_its_memory,
     a_sub_communicator_works_alone,
 ]
