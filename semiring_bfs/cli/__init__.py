@@ -47,8 +47,9 @@ def _choice(name: str, options: tuple[str, ...], help: str) -> Callable[[Command
     )
 
 
-grid = click.option(
-    "--grid", metavar="RxC", callback=_shape, help="The grid's shape, under mpiexec."
+grid = _group(
+    click.option("--grid", metavar="RxC", callback=_shape, help="The grid's shape, under mpiexec."),
+    click.option("--serial", is_flag=True, help="Ignore the launcher, and run as one process."),
 )
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 reading = _group(
@@ -199,6 +200,8 @@ def graph500(**flags: Any) -> None:
 
 
 def _run(command: str, flags: dict[str, Any]) -> None:
+    if flags["serial"] and (flags["grid"] or flags.get("storage") == "dcsc"):
+        raise click.UsageError("--serial runs without MPI, which --grid and --storage dcsc need")
     from .session import run
 
     run(command, flags)

@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import os
 import sys
 import traceback
 from collections.abc import Callable, Iterator
@@ -9,6 +10,7 @@ from typing import Any
 
 from ..runtime.launcher import launched_ranks
 from ..runtime.threads import share_cores
+from ..values import shown
 from . import terminal
 
 Flags = dict[str, Any]
@@ -80,12 +82,36 @@ def run(name: str, flags: Flags) -> None:
         share_cores(flags, flags.get("threads"))  # --threads limits reading and building too.
         stack.callback(share_cores, flags, None)
         grid = None
-        if launched_ranks() > 1 or flags["grid"] or flags.get("storage") == "dcsc":
+        launched = launched_ranks() > 1 and not flags["serial"]
+        if launched or flags["grid"] or flags.get("storage") == "dcsc":
             from ..distributed import Grid, mpi
 
             grid = stack.enter_context(Grid(shape=flags["grid"]))
             stack.enter_context(_aborting(mpi.load()))  # Before closing the grid, which may wait.
+            _check_one_command(grid, name, flags)
         command(Session(grid), flags)
+
+
+def _check_one_command(grid: Any, name: str, flags: Flags) -> None:
+    """Ranks with different flags are a task farm, whose work a grid would blend or drop."""
+    from ..distributed.sameness import check_one_file
+
+    # Copies of the file may lie anywhere, and hosts may differ in their cores.
+    ours = {"command": name} | {k: v for k, v in flags.items() if k not in ("file", "threads")}
+    first = grid._world.comm.bcast(ours)
+    with grid._together():
+        for key in (key for key in ours if ours[key] != first.get(key)):
+            raise ValueError(
+                f"a grid runs one command, but {key} is {shown(first.get(key))} on rank 0 and "
+                f"{shown(ours[key])} on rank {grid.rank}; to give each process work of its own, "
+                "pass --serial"
+            )
+    if name == "convert" and len(set(grid._world.comm.allgather(_place(flags["file"])))) > 1:
+        check_one_file(grid, flags["file"])  # Otherwise only the first rank need see it.
+
+
+def _place(file: str) -> str:
+    return file if file == "-" else os.path.abspath(file)
 
 
 @contextlib.contextmanager

@@ -89,10 +89,11 @@ def message(error: BaseException) -> str | None:
 
 def guarded(command: Callable[[], Any]) -> NoReturn:
     """Run a command, and turn whatever stops it into one message and an exit status."""
-    first = launched_ranks() == 1 or launched_rank() == 0
+    alone = launched_ranks() == 1 or "--serial" in sys.argv  # Even if the flags do not parse.
+    first = alone or launched_rank() == 0
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
-    if launched_ranks() == 1:  # Unwind, so that no partial file is left. A job should die at once.
+    if alone:  # Unwind, so that no partial file is left. A job should die at once.
         signal.signal(signal.SIGTERM, lambda *_: sys.exit(128 + signal.SIGTERM))
     try:
         with contextlib.redirect_stdout(sys.stdout if first else io.StringIO()):

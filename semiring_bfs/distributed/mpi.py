@@ -5,7 +5,9 @@ import sys
 from functools import cache
 from typing import Any
 
-from ..runtime.launcher import launched_ranks
+from ..runtime.launcher import launched_ranks, started_by_srun
+
+_OR_SERIAL = ". To run each process on its own, pass --serial"
 
 
 class NoMPI(RuntimeError):
@@ -21,27 +23,36 @@ def load() -> Any:
         import mpi4py
 
         if wary:
-            mpi4py.rc(initialize=False, finalize=True)
+            mpi4py.rc(initialize=False, finalize=mpi4py.rc.finalize is not False)
         from mpi4py import MPI
     except (ImportError, RuntimeError) as error:
         raise NoMPI(
             "running on a grid needs an MPI library, and none could be loaded. On a laptop: "
             "pip install mpich (this package's extra 'mpich'). "
-            "On a cluster: load the site's MPI module"
+            "On a cluster: load the site's MPI module" + _OR_SERIAL * (launched_ranks() > 1)
         ) from error
     library = MPI.get_vendor()[0]
     if not MPI.Is_initialized():
         if "OMPI_COMM_WORLD_SIZE" in os.environ and library == "MPICH":
             raise _foreign_launcher(library)
-        MPI.Init_thread()
+        # As mpi4py would have started it. Its import has merged MPI4PY_RC_* into `rc`.
+        if mpi4py.rc.threads:
+            MPI.Init_thread(getattr(MPI, f"THREAD_{mpi4py.rc.thread_level.upper()}"))
+        else:
+            MPI.Init()
     if MPI.COMM_WORLD.size == 1 < launched_ranks():
         raise _foreign_launcher(library)
     return MPI
 
 
 def _foreign_launcher(library: str) -> NoMPI:
+    if started_by_srun():
+        return NoMPI(
+            f"srun did not connect its tasks to the MPI that mpi4py loaded ({library}), so each "
+            f"would be an MPI world of one. For a grid, use srun --mpi=pmix or pmi2{_OR_SERIAL}"
+        )
     return NoMPI(
         f"this mpiexec belongs to another MPI than the one that mpi4py loaded ({library}), so "
         "each process would be an MPI world of one. Use that library's mpiexec, or uninstall the "
-        "mpich wheel to use the system's MPI"
+        f"mpich wheel to use the system's MPI{_OR_SERIAL}"
     )

@@ -1,6 +1,5 @@
 """Read a file onto the grid: a share per rank where the format allows, else through rank 0."""
 
-import os
 from collections import Counter
 from typing import Any
 
@@ -17,16 +16,15 @@ from ..sparse.inspect import holds, sample_entries
 from .grid import Grid
 from .matrix import DistMatrix
 from .names import GridNames
+from .sameness import check_one_file
 
 
 def read(grid: Grid, path: Any, storage: str, keywords: dict[str, Any]) -> DistMatrix:
     """`DistMatrix.read`."""
     with grid._together():
         options = io.checked_options(**keywords)
-        piped = io.file_name(path) == "-" or (os.path.exists(path) and not os.path.isfile(path))
-        size = -1 if piped else os.path.getsize(path)
+    piped = check_one_file(grid, path)
     grid._same("the options for reading", options)
-    grid._same(f"the size of {io.file_name(path)}", size)
     if not piped and grid.size > 1 and (shared := _read_share(grid, path, options)):
         return _from_shares(grid, path, *shared, options, storage)
     graph = None

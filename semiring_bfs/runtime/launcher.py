@@ -24,6 +24,12 @@ def launched_rank() -> int:
     return _first((*_RANKS, "SLURM_PROCID"))
 
 
+def started_by_srun() -> bool:
+    """Whether Slurm itself started the tasks, and not the daemons of an mpiexec inside its job."""
+    by_mpiexec = {"OMPI_COMM_WORLD_SIZE", "MPI_LOCALNRANKS"} & set(os.environ)
+    return "SLURM_STEP_NUM_TASKS" in os.environ and not by_mpiexec
+
+
 def _first(names: tuple[str, ...]) -> int:
     values = (os.environ.get(name, "") for name in names)
     return next((int(value) for value in values if value.isdecimal()), 0)

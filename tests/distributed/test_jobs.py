@@ -120,3 +120,59 @@ def test_threads_follow_the_affinity_mask(graph):
     code += "from semiring_bfs.cli import main; main()"
     job = mpiexec(1, "-c", code, "search", graph, "--source", 1, "--grid", "1x1", "--json")
     assert json.loads(job.stdout)["threads"] == 1
+
+
+def farm(tmp_path, line):
+    """Run a command line on two ranks, with {} standing for the rank."""
+    code = "import os, sys; from semiring_bfs.cli import main\n"
+    code += "rank = os.environ.get('PMI_RANK') or os.environ['OMPI_COMM_WORLD_RANK']\n"
+    code += "sys.argv = [word.format(rank) for word in sys.argv]; main()"
+    return mpiexec(2, "-c", code, *line.split(), cwd=tmp_path)
+
+
+@pytest.fixture
+def twins(tmp_path):
+    """g0.txt and g1.txt have one size, and differ in a place that no sample holds."""
+    lines = [f"{k} {k + 1}\n" for k in range(100_000, 150_000)]
+    for name in "g0.txt", "copy0.txt", "copy1.txt":
+        (tmp_path / name).write_text("".join(lines))
+    (tmp_path / "g1.txt").write_text("".join(lines[:-1]) + "149999 100000\n")
+    return tmp_path
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "search g{}.txt --source 100000 --validate",
+        "search g0.txt --source 10000{}",
+        "convert g{}.txt out.npz",
+        "graph500 5 --seed {}",
+    ],
+)
+def test_ranks_with_different_work_are_refused(twins, line):
+    job = farm(twins, line)
+    assert (job.returncode, job.stdout, job.stderr.count("--serial")) == (1, "", 1)
+
+
+def test_copies_of_a_file_make_one_graph_and_serial_makes_a_farm(twins):
+    assert json.loads(farm(twins, "info copy{}.txt --json").stdout)["vertices"] == 50_001
+    reports = farm(twins, "info g{}.txt --json --serial").stdout.replace("}", "}\n").split("\n")
+    facts = {(r["vertices"], r.get("ranks")) for r in map(json.loads, filter(None, reports))}
+    assert facts == {(50_001, None), (50_000, None)}
+
+
+def test_srun_without_a_plug_in_is_told_of_serial(graph):
+    line, srun = [sys.executable, *CLI, "info", graph], {"SLURM_STEP_NUM_TASKS": "2"}
+    error = run(*line, env=srun).stderr
+    assert ("srun" in error, "--serial" in error, "mpiexec" in error) == (True, True, False)
+    assert "--serial" in run(*line, env=srun | NO_MPI).stderr
+    assert "vertices" in run(*line, "--serial", env=srun | NO_MPI | {"SLURM_PROCID": "1"}).stdout
+    assert run(*line, "--serial", "--grid", "1x1").returncode == 2
+
+
+def test_mpi_starts_at_the_users_thread_level():
+    code = "from semiring_bfs.distributed import Grid; Grid().close(); from mpi4py import MPI\n"
+    code += "print(MPI.Query_thread() == MPI.THREAD_FUNNELED)"
+    asked = {"MPI4PY_RC_THREAD_LEVEL": "funneled"}
+    late = {"MPI4PY_RC_INITIALIZE": "0", "MPI4PY_RC_FINALIZE": "1"}  # As under Open MPI.
+    assert {python(code, env=env) for env in (asked, asked | late)} == {"True\n"}
