@@ -26,12 +26,12 @@ class DistResult(Summary):
     @cached
     def parents(self) -> DistVector:
         """The parent of each reached vertex. Not collective."""
-        return self._vector(self._parents)
+        return DistVector._of(self._partition, self._parents)
 
     @cached
     def levels(self) -> DistVector:
         """The level of each reached vertex. Not collective."""
-        return self._vector(self._levels)
+        return DistVector._of(self._partition, self._levels)
 
     def gather(self, root: int = 0) -> BFSResult | None:
         """The whole result on `root`, and None elsewhere."""
@@ -72,9 +72,3 @@ class DistResult(Summary):
         here = int(piece[v - own.start]) if own.start <= v < own.stop else -1
         value = int(self._partition.grid._world.max(here))
         return value if value >= 0 else None
-
-    def _vector(self, piece: np.ndarray) -> DistVector:
-        from .product import from_sorted
-
-        reached = np.flatnonzero(piece >= 0)
-        return DistVector._of(self._partition, from_sorted(reached, piece[reached], len(piece)))

@@ -26,7 +26,8 @@ def validate_on_grid(
         parents._move(A._partition)
     with grid._together():
         if distributed:
-            piece = validation.checked_parents(parents._piece.to_dense(-1), own.size, A.n)
+            ours = parents._piece if parents._dense is None else parents._dense
+            piece = validation.checked_parents(ours, own.size, A.n)
         else:
             piece = validation.checked_parents(parents, A.n, A.n)[own.start : own.stop]
     validate_piece(A if directed else A._both_ways, A._names.sources(source), piece, max_depth)

@@ -8,8 +8,9 @@ import numpy as np
 
 from .. import arguments
 from ..runtime import graphblas
+from ..runtime.forks import cached
 from ..sparse.inspect import check_ids
-from ..values import ids_of
+from ..values import ids_of, is_instance, shown, unwrapped
 from .construction import checked_values, common_type
 from .grid import Grid
 from .partition import Partition
@@ -30,7 +31,8 @@ class DistVector:
     grid: Grid
     size: int
     _partition: Partition
-    _piece: Any
+    #: A search's parents or levels, −1 for no entry, until GraphBLAS first needs them.
+    _dense: np.ndarray | None = None
 
     def __init__(self) -> None:
         raise TypeError("make a DistVector with DistVector.from_coo(grid, indices, values, size=n)")
@@ -38,13 +40,18 @@ class DistVector:
     @classmethod
     def _of(cls, partition: Partition, piece: Any) -> "DistVector":
         self = cls.__new__(cls)
-        self.grid, self.size, self._partition, self._piece = (
-            partition.grid,
-            partition.n,
-            partition,
-            piece,
-        )
+        self.grid, self.size, self._partition = partition.grid, partition.n, partition
+        vars(self)["_dense" if isinstance(piece, np.ndarray) else "_piece"] = piece
         return self
+
+    @cached
+    def _piece(self) -> Any:
+        from .product import from_sorted
+
+        dense, self._dense = self._dense, None
+        assert dense is not None
+        reached = np.flatnonzero(dense >= 0)
+        return from_sorted(reached, dense[reached], len(dense))
 
     @classmethod
     def from_coo(
@@ -62,8 +69,10 @@ class DistVector:
         An index may be given twice, on one rank or on several, if its values are equal or
         `dup_op` combines them.
         """
-        gb = graphblas.start()
+        if not isinstance(grid, Grid):
+            raise TypeError(f"grid must be a Grid, not {type(grid).__name__}")
         with grid._together():
+            gb = graphblas.start()
             size, indices = arguments.integer("size", size, 0, 2**60), ids_of(indices, "indices")
             check_ids(indices, size, "indices")
             values = checked_values(values, len(indices))
@@ -73,7 +82,7 @@ class DistVector:
         values, partition = values.astype(common_type(grid, values)), Partition.even(grid, size)
         indices = indices.astype(np.int64)
         indices, values = grid._world.route(partition.owners(indices), indices, values)
-        with grid._together():
+        with grid._together(), graphblas.threads(grid.threads):
             if dup_op is None:
                 indices, first, place = np.unique(indices, return_index=True, return_inverse=True)
                 if not np.array_equal(values[first][place], values, equal_nan=True):
@@ -93,7 +102,7 @@ class DistVector:
     @property
     def nvals(self) -> int:
         """The number of entries on all ranks."""
-        return int(self.grid._world.sum(self._piece.nvals))
+        return int(self.grid._world.sum(self._here()))
 
     def vxm(
         self, A: Any, semiring: Any = "plus_times", *, mask: Any = None, complement: bool = False
@@ -115,22 +124,19 @@ class DistVector:
         """
         with self._beside(mask, *([y] if isinstance(y, DistVector) else []), lead=y):
             target = self._piece(mask=_mask(mask, complement), accum=accum)
+            _by_value(target.kwargs["accum"])
             if isinstance(y, DistVector):
                 target << y._piece
             else:
-                target[:] << y
+                target[:] << _scalar(y)
 
     def ewise_add(self, y: "DistVector", op: Any = "plus") -> "DistVector":
         """The union of two vectors' entries, with `op` where both have one."""
-        with self._beside(y, lead=y):
-            piece = self._piece.ewise_add(y._piece, _by_value(op)).new()
-        return self._of(self._partition, piece)
+        return self._element_wise("ewise_add", y, op)
 
     def ewise_mult(self, y: "DistVector", op: Any = "times") -> "DistVector":
         """`op` where both vectors have an entry."""
-        with self._beside(y, lead=y):
-            piece = self._piece.ewise_mult(y._piece, _by_value(op)).new()
-        return self._of(self._partition, piece)
+        return self._element_wise("ewise_mult", y, op)
 
     def isequal(self, y: "DistVector") -> bool:
         """Whether the two vectors have the same entries."""
@@ -140,17 +146,19 @@ class DistVector:
 
     def dup(self) -> "DistVector":
         """A copy."""
-        return self._of(self._partition, self._piece.dup())
+        with graphblas.threads(self.grid.threads):
+            return self._of(self._partition, self._piece.dup())
 
     def reduce(self, monoid: Any = "plus") -> Any:
-        """All values combined, as a Python scalar on every rank; None if there are none."""
+        """All values combined by a monoid or aggregator, as a Python scalar; None without any."""
+        from . import reduction
+
         with self._beside():
-            part = self._piece.reduce(monoid).new()
-        parts, _ = self.grid._world.allgatherv(
-            np.array([part.value] * part.nvals, part.dtype.np_type)
-        )
-        whole = graphblas.start().Vector.from_coo(np.arange(len(parts)), parts, size=self.grid.size)
-        return whole.reduce(monoid).new().value
+            op = reduction.typed_reducer(self._piece, monoid)
+        self.grid._same("the operator", op.name, op.type.name)
+        with graphblas.threads(self.grid.threads):
+            start = self._partition.own.start
+            return reduction.reduce(self.grid._world, self._piece, start, self.size, op).value
 
     def gather(self, root: int = 0) -> Any:
         """The whole vector as a ``graphblas.Vector`` on `root`, and None elsewhere."""
@@ -160,14 +168,32 @@ class DistVector:
         indices, values = (self.grid._world.gatherv(array, root) for array in self._entries())
         if self.grid.rank != root:
             return None
-        return graphblas.start().Vector.from_coo(indices, values, self.dtype, size=self.size)
+        with graphblas.threads(self.grid.threads):
+            return graphblas.start().Vector.from_coo(indices, values, self.dtype, size=self.size)
 
     def __repr__(self) -> str:
-        return f"<DistVector: size {self.size:,}, {self.dtype}, {self._piece.nvals:,} entries here>"
+        kind = self.dtype if self._dense is None else self._dense.dtype.name.upper()
+        return f"<DistVector: size {self.size:,}, {kind}, {self._here():,} entries here>"
+
+    def _here(self) -> int:
+        if self._dense is not None:
+            return int(np.count_nonzero(self._dense >= 0))
+        with graphblas.threads(self.grid.threads):
+            return self._piece.nvals
 
     def _entries(self) -> tuple[np.ndarray, np.ndarray]:
-        indices, values = self._piece.to_coo()
+        with graphblas.threads(self.grid.threads):
+            indices, values = self._piece.to_coo()
         return indices.view(np.int64) + self._partition.own.start, values
+
+    def _element_wise(self, method: str, y: "DistVector", op: Any) -> "DistVector":
+        with self._beside(y, lead=y):
+            if y is None:
+                raise TypeError("expected a DistVector, not None")
+            expression = getattr(self._piece, method)(y._piece, op)
+            _by_value(expression.op)
+            piece = expression.new()
+        return self._of(self._partition, piece)
 
     def _product(
         self, A: Any, semiring: Any, mask: Any, complement: bool, forward: bool = True
@@ -232,7 +258,15 @@ def _mask(mask: DistVector | None, complement: bool) -> Any:
     return ~mask._piece.S if arguments.flag("complement", complement) else mask._piece.S
 
 
-def _by_value(op: Any) -> Any:
-    if getattr(op, "is_positional", False):
-        raise ValueError(f"{op} is positional; only a product's semiring may be")
-    return op
+def _by_value(typed_op: Any) -> None:
+    """Refuse an operator that would see the indices within a piece."""
+    if getattr(typed_op, "is_positional", False):
+        raise ValueError(f"{typed_op} is positional; only a product's semiring may be")
+
+
+def _scalar(y: Any) -> Any:
+    if is_instance(y, "graphblas.core.scalar", "Scalar"):
+        return y
+    if not isinstance(plain := unwrapped(y), int | float | complex):
+        raise TypeError(f"y must be a DistVector or one number, not {shown(y)}")
+    return y if isinstance(y, np.generic) else plain

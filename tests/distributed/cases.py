@@ -9,9 +9,10 @@ import warnings
 from pathlib import Path
 
 from semiring_bfs.distributed import Grid
-from tests.distributed import algebra, reading, searching
+from tests.distributed import algebra, operators, reading, searching
 
-CASES = {case.__name__: case for part in (searching, algebra, reading) for case in part.CASES}
+PARTS = searching, algebra, operators, reading
+CASES = {case.__name__: case for part in PARTS for case in part.CASES}
 
 
 def main(pr, pc, folder):

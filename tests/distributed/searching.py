@@ -1,9 +1,11 @@
 """The cases of `cases.py` that build matrices and search them."""
 
 import contextlib
+from functools import partial
 from itertools import product
 
 import graphblas as gb
+import igraph
 import networkx as nx
 import numpy as np
 import pytest
@@ -13,7 +15,16 @@ from semiring_bfs import Graph, InvalidTree, bfs, rmat, validate
 from semiring_bfs.distributed import CostModel, DistMatrix, DistVector, Grid, channel
 from semiring_bfs.runtime import memory, threads
 from semiring_bfs.sparse import rows
-from tests.helpers import DIRECTIONS, ENGINES, assert_tree, path_graph, queue_bfs, random_graph
+from tests.helpers import (
+    DIRECTIONS,
+    ENGINES,
+    assert_tree,
+    from_pairs,
+    path_graph,
+    queue_bfs,
+    random_graph,
+)
+from tests.holders import GAPPED, MISLEADING, WHOLE, Index
 
 
 @contextlib.contextmanager
@@ -201,6 +212,29 @@ def a_fault_on_one_rank_is_raised_on_all(grid, folder):
     assert bfs(D, 0).depth == 8
 
 
+def edges_and_sources_in_every_holder(grid, folder):
+    ids, last = [3, 0, 7, 2], grid.rank == grid.size - 1
+    A = from_pairs([*zip(ids, ids[::-1], strict=True)], 9)
+    for hold in WHOLE.values():
+        D = DistMatrix.from_edges(grid, hold(ids), hold(ids[::-1]), Index(9), values=hold(ids))
+        result = bfs(D, hold(ids[:2]) if last else ids[:2], target=Index(8))
+        assert (D.nnz, result.level_sizes, result.parent_of(Index(7))) == (4, [2, 2], 0)
+        validate(D, hold(ids[:2]), hold(queue_bfs(A, ids[:2])[0]))
+    for hold in [*GAPPED.values(), *MISLEADING.values()]:
+        full = ids + [1] * (hold in GAPPED.values())
+        bad = hold(ids) if last else full
+        uses = [partial(bfs, D, bad), partial(DistMatrix.from_edges, grid, bad, full, 9)]
+        if hold in GAPPED.values():
+            uses.append(partial(DistMatrix.from_edges, grid, full, full, 9, values=bad))
+        for use in uses:
+            with pytest.raises((TypeError, ValueError), match=r"source|tails|values"):
+                use()
+    with pytest.raises((TypeError, ValueError), match="target"):
+        bfs(D, 0, target=np.ma.masked_array(7, last))
+    g = igraph.Graph.Ring(7)
+    assert bfs(DistMatrix.scatter(grid, g), 0).level_sizes == [1, 2, 2, 2]
+
+
 def ranks_of_one_host_share_its_memory(grid, folder):
     n = 10**7  # A matrix needs 8 bytes for each of a rank's heads, tails and own vertices.
     need = 8 * n * sum(1 / parts for parts in (*grid.shape, grid.size))
@@ -245,6 +279,7 @@ CASES = [
     counted_words_match_the_model,
     validation_finds_each_fault,
     a_fault_on_one_rank_is_raised_on_all,
+    edges_and_sources_in_every_holder,
     ranks_of_one_host_share_its_memory,
     a_sub_communicator_works_alone,
 ]
