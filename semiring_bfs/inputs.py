@@ -1,6 +1,7 @@
 """Find the edges in whatever the caller passed as a graph. The input is never changed."""
 
 import os
+from collections.abc import Collection, Hashable, Mapping
 from itertools import chain
 from typing import Any, NamedTuple
 
@@ -10,7 +11,7 @@ from .labels import Names, ObjectLabels
 from .runtime import graphblas, memory
 from .sparse import build
 from .sparse.inspect import check_ids, checked_csr, survey
-from .sparse.rows import Rows
+from .sparse.rows import Rows, index_type
 from .values import is_instance, shown
 
 
@@ -138,13 +139,26 @@ def _from_graphblas(A: Any, n: int, threads: int) -> Pattern:
 
 def _from_networkx(G: Any, threads: int) -> Pattern:
     positions = {node: position for position, node in enumerate(G)}
-    neighbours = dict(G.adjacency())
-    rows = [neighbours[node] for node in positions]
-    heads = np.fromiter(map(positions.__getitem__, chain.from_iterable(rows)), np.int64)
-    tails = np.repeat(np.arange(len(rows)), np.fromiter(map(len, rows), np.int64))
-    pattern = _from_edges(tails, heads, ObjectLabels(positions, positions))
+    rows = adjacency_rows(positions, dict(G.adjacency()))
+    pattern = _from_edges(rows.entry_rows(), rows.indices, ObjectLabels(positions, positions))
     # A view of an undirected graph may hide an edge in one direction only.
     return pattern._replace(undirected=not G.is_directed() and survey(pattern.rows, threads)[1])
+
+
+def adjacency_rows(
+    positions: Mapping[Hashable, int], adjacency: Mapping[Hashable, Collection[Hashable]]
+) -> Rows:
+    """The positions of each node's neighbours, in the order in which NetworkX lists them."""
+    rows = [adjacency[node] for node in positions]
+    indptr = np.cumsum(np.fromiter(chain([0], map(len, rows)), np.int64))
+    heads = map(positions.__getitem__, chain.from_iterable(rows))
+    try:
+        indices = np.fromiter(heads, index_type(len(rows)))
+    except KeyError as error:
+        raise ValueError(f"the neighbour {shown(error.args[0])} is no node of the graph") from None
+    if len(indices) != indptr[-1]:
+        raise ValueError("the graph changed while it was read; is a view's filter random?")
+    return Rows.csr(indptr, indices, len(rows))
 
 
 def _from_igraph(g: Any, threads: int) -> Pattern:

@@ -1,15 +1,18 @@
+import copy
+import pickle
+import random
 import re
 import sys
+from itertools import islice
 from pathlib import Path
 
 import networkx as nx
 import pytest
 
 from semiring_bfs import networkx_backend
+from semiring_bfs.networkx_backend import graph
 from semiring_bfs.networkx_info import FUNCTIONS
 from tests.helpers import python, run
-
-pytestmark = pytest.mark.filterwarnings("ignore:Note. conversions to backend graphs")
 
 CALLS = [
     *(
@@ -31,7 +34,8 @@ CALLS = [
 
 def outcome(name, *arguments, **options):
     try:
-        return getattr(nx, name)(*arguments, **options)
+        answer = getattr(nx, name)(*arguments, **options)
+        return answer, repr(answer)  # The order of a dict or a set too.
     except (nx.NetworkXException, KeyError) as error:
         return type(error), str(error)
 
@@ -40,12 +44,92 @@ def outcome(name, *arguments, **options):
 def test_results_and_exceptions_are_networkxs(kind):
     G = kind(nx.gnm_random_graph(40, 70, seed=1, directed=True))
     G.add_node("alone")
-    for graph in G, kind():
+    for H in G, kind():
         for name, arguments in CALLS:
-            ours = outcome(name, graph, *arguments, backend="semiring_bfs")
-            assert ours == outcome(name, graph, *arguments), (name, arguments)
-        ours = nx.all_pairs_shortest_path_length(graph, 3, backend="semiring_bfs")
-        assert list(ours) == list(nx.all_pairs_shortest_path_length(graph, 3))
+            ours = outcome(name, H, *arguments, backend="semiring_bfs")
+            assert ours == outcome(name, H, *arguments), (name, arguments)
+        ours = nx.all_pairs_shortest_path_length(H, 3, backend="semiring_bfs")
+        assert repr(list(ours)) == repr(list(nx.all_pairs_shortest_path_length(H, 3)))
+
+
+@pytest.fixture
+def served(monkeypatch):
+    """With priority set: the list of the searches that we served."""
+    searches, discover = [], graph.discover
+    monkeypatch.setattr(graph, "discover", lambda *a: searches.append(a) or discover(*a))
+    monkeypatch.setattr(nx.config.backend_priority, "algos", ["semiring_bfs"])
+    return searches
+
+
+def shuffled_graph(kind=nx.Graph):
+    edges = list(nx.gnm_random_graph(1000, 4000, seed=2, directed=True).edges)
+    random.Random(0).shuffle(edges)
+    return kind(edges)
+
+
+def warmed(G):
+    for v in range(40):
+        nx.descendants(G, v)
+    return G
+
+
+@pytest.mark.parametrize("kind", [nx.Graph, nx.DiGraph, nx.MultiGraph])
+def test_priority_takes_repeated_large_searches_and_changes_no_answer(served, kind):
+    G = warmed(shuffled_graph(kind))
+    assert 10 < len(served) < 36
+    for name, arguments in [*CALLS, ("descendants", (True,))] * 3:
+        assert outcome(name, G, *arguments) == outcome(name, G, *arguments, backend="networkx")
+    served.clear()
+    rows = islice(nx.all_pairs_shortest_path_length(G), 30)
+    for source, lengths in rows:
+        theirs = nx.single_source_shortest_path_length(G, source, backend="networkx")
+        assert list(lengths.items()) == list(theirs.items())
+    assert len(served) > 20
+
+
+def test_priority_declines_what_we_would_lose(served):
+    G = shuffled_graph()
+    nx.transitive_closure_dag(nx.DiGraph(e for e in G.edges if 0 < e[1] - e[0] < 99))
+    for v in range(200):
+        nx.single_source_shortest_path_length(G, source=v, cutoff=1)
+        nx.descendants(G.subgraph(range(900)), 0)
+    for v in range(30):
+        G.add_edge(v, -v)
+        nx.has_path(G, 0, v), nx.is_connected(G)
+    assert not served
+
+
+@pytest.mark.parametrize("how", [{}, {"backend": "semiring_bfs"}], ids=["priority", "argument"])
+def test_no_edit_passes_unseen(served, how):
+    G = nx.path_graph(1000)
+    for V in G.subgraph(range(900)), G.to_directed(as_view=True).to_undirected(as_view=True), G:
+        G.add_edge(0, 1)
+        assert all(nx.is_connected(V, **how) for _ in range(40))
+        G.remove_edge(0, 1)
+        assert not nx.is_connected(V, **how)
+    warmed(G)
+    sizes = []
+    G.add_edges_from((1, v) for v in (0, -1) if not sizes.append(len(nx.descendants(G, 1, **how))))
+    assert sizes == [998, 999]
+    with pytest.raises(nx.NetworkXError):
+        warmed(G).add_edges_from([(0, -2), (1,)])
+    assert -2 in nx.descendants(G, 0, **how)
+
+
+def test_a_pickle_or_a_copy_holds_nothing_of_ours(served):
+    G, V = warmed(shuffled_graph()), nx.path_graph(3).subgraph([0, 1])
+    nx.is_connected(V, backend="semiring_bfs")
+    assert served
+    for protocol in range(2, pickle.HIGHEST_PROTOCOL + 1):
+        assert b"semiring_bfs" not in pickle.dumps((G, V.__networkx_cache__), protocol)
+    assert copy.deepcopy(G).__networkx_cache__ == {"backends": {}}
+
+
+def test_a_declined_call_loads_nothing_heavy():
+    code = "import sys, networkx as nx; G = nx.path_graph(999)\n"
+    code += "[nx.is_connected(G) for _ in range(30)]; print(*sys.modules)"
+    loaded = python(code, env={"NETWORKX_BACKEND_PRIORITY": "semiring_bfs"}).split()
+    assert ("semiring_bfs.networkx_backend" in loaded, "numba" in loaded) == (True, False)
 
 
 def test_a_graph_converts_back():

@@ -1,0 +1,114 @@
+"""Whether a call that NetworkX offers us, by its backend priority, is worth taking.
+
+Converting costs about two whole searches in NetworkX, and any edit throws the result away. So we
+decline until NetworkX has spent several times that on the unchanged graph, and whenever the recent
+searches were small. To learn their size, we repeat one in eight of those that we decline.
+
+Work is counted in NetworkX's time for one adjacency entry, about 40 ns.
+"""
+
+import sys
+from collections.abc import Hashable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import networkx as nx
+
+if TYPE_CHECKING:
+    from .graph import BackendGraph
+
+# The work for each vertex that a search reaches, and for any call that we serve.
+PER_VERTEX, PER_CALL = 5, 2000
+# Importing NumPy and Numba, and loading a kernel: about half a second.
+LOADING = 12_000_000
+# Converting may add a third to the time spent, and watching an eighth.
+PATIENCE, WATCH_EVERY = 3, 8
+
+_PLAIN = (nx.Graph, nx.DiGraph, nx.MultiGraph, nx.MultiDiGraph)
+_BACKWARDS = ("ancestors", "single_target_shortest_path_length")
+_NEVER = {
+    "has_path": "NetworkX searches from both ends, which mostly touches little",
+    "all_pairs_shortest_path_length": "NetworkX offers each source's search on its own",
+}
+
+
+class Ledger(dict[str, Any]):
+    """What we know of one graph since its last edit.
+
+    It stands in for the table of backends in the graph's cache, so that an edit drops it. It
+    copies and pickles as that plain table.
+    """
+
+    converted: "BackendGraph | None" = None
+    calls = spent = 0
+    recent = 0  # The work of the last search that we saw.
+    conversion: int | None = None  # The work of converting.
+
+    def __reduce__(self) -> tuple[type, tuple[dict[str, Any]]]:
+        return dict, (dict(self),)
+
+    def note_search(self, vertices: int, entries: int) -> None:
+        self.recent = PER_VERTEX * vertices + entries
+
+
+def kept_ledger(G: nx.Graph) -> Ledger | None:
+    """The graph's ledger; None if an edit could pass unseen, as in a view or a subclass."""
+    cache = getattr(G, "__networkx_cache__", None)
+    if cache is None or type(G) not in _PLAIN or "_graph" in vars(G):
+        return None
+    if type(ledger := cache.get("backends", ())) is not Ledger:
+        if not nx.config.cache_converted_graphs:
+            return None
+        ledger = cache["backends"] = Ledger(ledger)
+    return ledger
+
+
+def should_run(name: str, args: Sequence[Any], kwargs: Mapping[str, Any]) -> bool | str:
+    """True, or the reason to leave the call to NetworkX."""
+    if name in _NEVER:
+        return _NEVER[name]
+    G = args[0] if args else kwargs["G"]
+    if (ledger := kept_ledger(G)) is None:
+        return "the conversion of this graph could not be kept"
+    ledger.calls += 1
+    # A call that we serve counts every node's neighbours, to be sure that nothing was edited.
+    worthwhile = PER_CALL + 2 * len(G._node)
+    if ledger.calls % WATCH_EVERY == WATCH_EVERY // 2 and not (
+        ledger.converted and ledger.recent > worthwhile
+    ):
+        ledger.note_search(*_watch(name, G, [*args[1:], *_rest(kwargs)]))
+    if ledger.recent <= worthwhile:
+        return "no search of this graph since its last edit is known to be large"
+    if ledger.converted:
+        return True
+    if ledger.conversion is None:
+        entries = sum(map(len, G._adj.values()))
+        ledger.conversion = 2 * (PER_VERTEX * len(G) + entries) * (1 + G.is_directed())
+    ledger.spent += ledger.recent * (ledger.calls if not ledger.spent else 1)
+    cost = ledger.conversion + LOADING * (f"{__package__}.graph" not in sys.modules)
+    return ledger.spent >= PATIENCE * cost or "converting the graph would not pay yet"
+
+
+def _rest(kwargs: Mapping[str, Any]) -> list[Any]:
+    """The node and then the depth, as far as they were given by keyword."""
+    return [kwargs[key] for key in ("source", "target", "n", "cutoff", "distance") if key in kwargs]
+
+
+def _watch(name: str, G: nx.Graph, given: list[Any]) -> tuple[int, int]:
+    """The vertices and entries that NetworkX examines for a call."""
+    source, depth = [*(given or [next(iter(G), None)]), None][:2]
+    if source not in G or not isinstance(depth, int | float | None):
+        return 0, 0
+    adjacency = G._pred if name in _BACKWARDS and G.is_directed() else G._adj
+    seen: set[Hashable] = {source}
+    frontier, level, entries = [source], 0, 0
+    while frontier and (depth is None or level < depth):
+        expanding, frontier, level = frontier, [], level + 1
+        for node in expanding:
+            entries += len(neighbours := adjacency[node])
+            for other in neighbours:
+                if other not in seen:
+                    seen.add(other)
+                    frontier.append(other)
+            if len(seen) == len(adjacency):
+                return len(seen), entries
+    return len(seen), entries
