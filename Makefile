@@ -1,4 +1,7 @@
-PYTHON ?= python3
+# The first interpreter for which python-graphblas has wheels, or else the default one.
+HAS_WHEELS := import sys, ensurepip; sys.exit(not (3, 11) <= sys.version_info < (3, 14))
+PYTHON ?= $(shell for p in python3 python3.13 python3.12 python3.11; do \
+	$$p -c '$(HAS_WHEELS)' 2>/dev/null && echo $$p && exit; done; echo python3)
 BIN := .venv/bin
 RANKS ?= 1
 ifneq ($(RANKS),1)

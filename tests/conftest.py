@@ -6,6 +6,7 @@ from hypothesis import HealthCheck, settings
 from semiring_bfs.engines.fused import traversal
 from semiring_bfs.runtime import threads
 from semiring_bfs.sparse import build, rows
+from tests.helpers import HAS_GRAPHBLAS
 
 settings.register_profile(
     "seeded",
@@ -15,6 +16,11 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("graphblas") and not HAS_GRAPHBLAS:
+        pytest.skip("python-graphblas has no wheels for this Python")
 
 
 @pytest.fixture

@@ -7,6 +7,7 @@ import signal
 import subprocess
 import sys
 from collections import deque
+from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
@@ -16,7 +17,12 @@ import scipy.sparse as sp
 ROOT = Path(__file__).parents[1]
 BIN = Path(sys.executable).parent
 DIRECTIONS = ("auto", "top-down", "bottom-up")
-ENGINES = ("fused", "graphblas")
+HAS_GRAPHBLAS = find_spec("graphblas") is not None
+ENGINES = ("fused", "graphblas")[: 1 + HAS_GRAPHBLAS]
+
+
+def from_scipy_to_graphblas(A):
+    return pytest.importorskip("graphblas").io.from_scipy_sparse(A)
 
 
 def queue_bfs(A, sources, directed=True, max_depth=None):

@@ -72,6 +72,8 @@ def test_notebooks_draw_what_they_were_saved_with(path, monkeypatch):
 
     monkeypatch.setenv("PATH", f"{BIN}{os.pathsep}{os.environ['PATH']}")
     notebook = nbformat.read(path, 4)
+    if "import graphblas" in str(notebook):
+        pytest.importorskip("graphblas")
     saved = pictures(notebook)
     nbclient.execute(notebook, cwd=path.parent, timeout=200)
     assert any(saved)

@@ -1,11 +1,17 @@
-import graphblas as gb
 import networkx as nx
 import numpy as np
 import pytest
 import scipy.sparse as sp
 
 from semiring_bfs import Graph, bfs, rmat
-from tests.helpers import DIRECTIONS, ENGINES, assert_tree, path_graph, random_graph
+from tests.helpers import (
+    DIRECTIONS,
+    ENGINES,
+    assert_tree,
+    from_scipy_to_graphblas,
+    path_graph,
+    random_graph,
+)
 
 A = random_graph(60, 150, 0)
 
@@ -29,8 +35,8 @@ def every_search(matrix, source=0):
         lambda A: A.toarray() > 0,
         lambda A: np.asfortranarray(A.toarray()),
         lambda A: np.ma.masked_array(np.ones(A.shape), A.toarray() == 0),
-        gb.io.from_scipy_sparse,
-        lambda A: gb.io.from_scipy_sparse(A.tocsc()),
+        from_scipy_to_graphblas,
+        lambda A: from_scipy_to_graphblas(A.tocsc()),
         Graph,
     ],
 )

@@ -30,6 +30,7 @@ def test_every_released_file_is_listed(release):
 
 
 @pytest.mark.mpi
+@pytest.mark.graphblas
 def test_the_released_names_arguments_flags_and_keys_stay():
     done = run(sys.executable, "-m", "tests.surface")
     assert done.returncode == 0, done.stderr

@@ -2,7 +2,7 @@ import networkx as nx
 import pytest
 
 from semiring_bfs import bfs
-from tests.helpers import path_graph
+from tests.helpers import ENGINES, path_graph
 
 G = nx.DiGraph(["ab", "ac", "bd", "cd", "ea"])
 
@@ -24,7 +24,7 @@ def test_answers_come_in_the_inputs_names():
         result.path_to("q")
 
 
-@pytest.mark.parametrize("engine", ["fused", "graphblas"])
+@pytest.mark.parametrize("engine", ENGINES)
 def test_there_is_a_step_for_each_product(engine):
     result = bfs(G, "a", "top-down", engine=engine)
     assert [(s.level, s.frontier, s.edges) for s in result.steps] == [

@@ -2,12 +2,13 @@
 
 import graphblas as gb
 import numpy as np
+import pytest
 import scipy.sparse as sp
 from scipy.sparse import csgraph
 
 from semiring_bfs.distributed import DistMatrix, DistVector
 from tests.distributed.searching import spread
-from tests.helpers import random_graph
+from tests.helpers import path_graph, random_graph
 
 
 def shortest_paths_by_min_plus(grid, folder):
@@ -104,7 +105,18 @@ def vector_operations_match_graphblas(grid, folder):
     assert DistVector.from_coo(grid, [1], 1, size=4, dup_op=gb.binary.plus).reduce() == grid.size
 
 
+def a_faulty_vector_on_one_rank_is_refused_on_all(grid, folder):
+    last, D = grid.rank == grid.size - 1, spread(grid, path_graph(9))
+    with pytest.raises(ValueError, match="two different values"):
+        DistVector.from_coo(grid, [0, 0], [0, last], size=9)
+    with pytest.raises(ValueError, match="size 9"):
+        DistVector.from_coo(grid, [0], size=8).vxm(D, "min_plus")
+    with pytest.raises(TypeError, match="semiring"):
+        DistVector.from_coo(grid, [0], size=9).vxm(D, gb.binary.plus)
+
+
 CASES = [
+    a_faulty_vector_on_one_rank_is_refused_on_all,
     shortest_paths_by_min_plus,
     repeated_edges_keep_the_least_value_unless_scipy_sums_them,
     components_by_min_second,

@@ -9,9 +9,14 @@ import warnings
 from pathlib import Path
 
 from semiring_bfs.distributed import Grid
-from tests.distributed import algebra, operators, reading, searching
+from tests.distributed import reading, searching
+from tests.helpers import HAS_GRAPHBLAS
 
-PARTS = searching, algebra, operators, reading
+PARTS = [searching, reading]
+if HAS_GRAPHBLAS:
+    from tests.distributed import algebra, operators
+
+    PARTS += [algebra, operators]
 CASES = {case.__name__: case for part in PARTS for case in part.CASES}
 
 

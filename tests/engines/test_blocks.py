@@ -1,18 +1,19 @@
 """Both products on a rectangular block with an offset, against dense arithmetic."""
 
-import graphblas as gb
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from semiring_bfs import bfs
-from semiring_bfs.engines import graphblas as algebra
 from semiring_bfs.engines.block import Block
 from semiring_bfs.engines.fused.pull import pull
 from semiring_bfs.engines.fused.push import push
 from semiring_bfs.sparse import bitmap, build
 from tests.helpers import path_graph, python
+
+gb = pytest.importorskip("graphblas")
+algebra = pytest.importorskip("semiring_bfs.engines.graphblas")
 
 OFFSET = 1000
 

@@ -30,6 +30,7 @@ def test_several_threads_search_one_graph_at_once(as_if_large, engine):
     assert [tree.tolist() for tree in trees] == [queue_bfs(A, s)[0] for s in range(24)]
 
 
+@pytest.mark.graphblas
 def test_a_forked_child_can_search_with_both_engines():
     code = """
 import os

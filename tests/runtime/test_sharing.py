@@ -4,7 +4,7 @@ import pytest
 
 from tests.helpers import python
 
-pytest.importorskip("graphblas")
+pytestmark = pytest.mark.graphblas
 
 PENDING = """
 import os, numpy as np, scipy.sparse as sp, graphblas as gb
