@@ -27,8 +27,12 @@ def is_graphblas_vector(value: object) -> bool:
 
 def shown(value: object) -> str:
     """A short repr for a message, with control characters escaped."""
-    number = isinstance(value, np.generic) and value.dtype.kind not in "mM"
-    text = repr(value.item() if number else value)  # type: ignore[attr-defined]
+    if isinstance(value, np.generic) and value.dtype.kind not in "mM":
+        value = value.item()
+    try:
+        text = repr(value)
+    except Exception:  # As python-graphblas's does under pandas 3, and a huge integer's.
+        text = f"<{type(value).__name__}>"
     text = " ".join(text.split()) if "\n" in text else text
     return text if len(text) <= 80 else f"{text[:77]}..."
 

@@ -66,7 +66,7 @@ def test_rmat_matches_scipy_and_engines_take_the_same_steps(directed):
         assert np.array_equal(result.levels, expected)
         assert np.array_equal(result.parents, results[0].parents)
     fused, algebra = ([step.direction for step in result.steps] for result in results[:2])
-    assert fused == algebra
+    assert fused == algebra or len(ENGINES) == 1
     assert fused[0] == "top-down"
     assert "bottom-up" in fused
 

@@ -59,8 +59,8 @@ def test_the_recorder_sees_masked_products():
 
 def test_auto_spares_a_new_process_the_compiler_for_a_while():
     engines = python(
-        "import numpy as np, graphblas as gb; from semiring_bfs import bfs\n"
+        "import numpy as np; from semiring_bfs import bfs\n"
         "print(*(bfs(np.eye(34), 0).engine for _ in range(10)))\n"
-        "print(bfs(gb.Matrix(bool, 10**5, 10**5), 0).engine)"
+        "import graphblas as gb; print(bfs(gb.Matrix(bool, 10**5, 10**5), 0).engine)"
     )
     assert engines.split() == ["graphblas"] * 8 + ["fused"] * 2 + ["graphblas"]

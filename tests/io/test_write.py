@@ -49,6 +49,7 @@ def test_round_trip(tmp_path, name, edges, directed):
 
 @settings(max_examples=30)
 @given(st.integers(1, 30), st.integers(0, 60), st.booleans())
+@pytest.mark.filterwarnings("ignore:The default value for `spmatrix`")
 def test_scipy_opens_our_matrices(tmp_path, n, m, directed):
     A = random_graph(n, m, m, symmetric=not directed)
     for name, load in ("g.mtx", scipy.io.mmread), ("g.npz", sp.load_npz):
