@@ -8,7 +8,7 @@ ifneq ($(RANKS),1)
 LAUNCH := $(BIN)/mpiexec -n $(RANKS)
 endif
 
-.PHONY: demo test notebooks
+.PHONY: demo test quick lint notebooks
 
 # make demo [RANKS=4] [GRAPH=file SOURCE=v [FLAGS=--undirected]]
 demo: .venv/.mpich
@@ -19,11 +19,17 @@ else
 	@$(LAUNCH) $(BIN)/semiring-bfs search .venv/rmat18.npz --source=$(or $(SOURCE),2) --validate $(FLAGS)
 endif
 
-test: .venv/.dev
+test: lint
+	$(BIN)/pytest
+
+quick: lint
+	$(BIN)/pytest -m "not mpi and not notebook"
+
+lint: .venv/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/pytest
+	$(BIN)/lint-imports --no-logo
 
 notebooks: .venv/.notebooks
 	$(BIN)/jupyter lab notebooks

@@ -85,6 +85,10 @@ open(sys.argv[1], "w").write(f"{time.perf_counter() - started} {usage.ru_maxrss}
 sys.exit(status != 0)"""
 
 
+def peak_bytes(ru_maxrss: int) -> int:
+    return ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+
+
 def process(*command: Any, env: Mapping[str, str] | None = None) -> Finished:
     """Run a program to its end. The peak is that of its largest process."""
     with tempfile.NamedTemporaryFile("r") as usage:
@@ -97,11 +101,7 @@ def process(*command: Any, env: Mapping[str, str] | None = None) -> Finished:
         if done.returncode:
             raise SystemExit(f"{' '.join(map(str, command))} failed:\n{done.stderr[-2000:]}")
         seconds, peak = usage.read().split()
-    return Finished(
-        done.stdout + done.stderr,
-        float(seconds),
-        int(peak) * (1 if sys.platform == "darwin" else 1024),
-    )
+    return Finished(done.stdout + done.stderr, float(seconds), peak_bytes(int(peak)))
 
 
 def job(launcher: str, ranks: int, *arguments: Any) -> Any:

@@ -13,10 +13,10 @@ from typing import Any, NamedTuple
 import click
 import numpy as np
 
+from semiring_bfs.display.plot import Picture
 from semiring_bfs.distributed import CostModel
-from semiring_bfs.distributed.grid import squarest
-from semiring_bfs.plot import Picture
-from semiring_bfs.steps import PHASES
+from semiring_bfs.distributed.comm.ranks import squarest
+from semiring_bfs.model.steps import PHASES
 
 from .common import LAUNCHER
 from .grid import on_ranks

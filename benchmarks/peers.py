@@ -21,6 +21,7 @@ import scipy.sparse as sp
 from scipy.sparse.csgraph import breadth_first_order
 
 from semiring_bfs import Graph, bfs, read_graph
+from semiring_bfs.model.face import inside
 
 from .common import (
     LAUNCHER,
@@ -231,7 +232,7 @@ def main(
         if name in kinds:
             A = generated(name, scale)
         else:
-            A = read_graph(name, directed=False)._block.by_tail.to_scipy(np.int8)
+            A = inside(read_graph(name, directed=False)).block.by_tail.to_scipy(np.int8)
         same_graph(
             Path(name).name, A, [k for k in libraries.split(",") if k], programs["gap"], roots
         )

@@ -12,9 +12,10 @@ from mpi4py import MPI
 
 from semiring_bfs import Graph, bfs, rmat
 from semiring_bfs.distributed import DistMatrix, Grid
-from semiring_bfs.steps import PHASES
+from semiring_bfs.model.face import inside
+from semiring_bfs.model.steps import PHASES
 
-from .common import THREADS, roots_of, timed
+from .common import THREADS, peak_bytes, roots_of, timed
 
 WORLD = MPI.COMM_WORLD
 
@@ -36,16 +37,14 @@ def measure(
         A.prepare(options.get("semiring", "min"))
         results: list[Any] = []
         for position in np.random.default_rng(1).integers(0, A.n, 50 * roots).tolist():
-            result = bfs(A, A._names.name(position), **options)
+            result = bfs(A, inside(A).names.name(position), **options)
             if 10 * result.reached > A.n:  # Not an isolated vertex or a small component.
                 results.append((result.seconds, list(result.steps)))
             if len(results) > roots:
                 break
         steps = [step for _, search in results[1:] for step in search]
         count = len(results) - 1
-        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (
-            1 if sys.platform == "darwin" else 1024
-        )
+        peak = peak_bytes(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
         return {
             "n": A.n,
             "m": A.nnz // 2,

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.patches import Rectangle
 
-from semiring_bfs.plot import COLOURS, Picture
+from semiring_bfs.display.plot import COLOURS, Picture
 
 BLUE, ORANGE, GREY = COLOURS.values()
 RANKS = colormaps["Set2"].colors

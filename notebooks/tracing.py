@@ -6,13 +6,14 @@ import numpy as np
 from mpi4py import MPI
 
 from semiring_bfs import bfs
-from semiring_bfs.distributed import fused
+from semiring_bfs.distributed.search import fused
+from semiring_bfs.model.face import inside
 from semiring_bfs.sparse.bitmap import unpack
 
 
 def trace(A, source, direction):
     """Search, and return on rank 0 the tree, the blocks and each local product. Collective."""
-    cuts, products = A._partition, []
+    cuts, products = inside(A).layout, []
     Search, push, pull_piece = (
         fused.FusedGridTraversal,
         fused.push,
@@ -41,7 +42,11 @@ def trace(A, source, direction):
         patch.object(Search, "_pull_piece", watched_pull),
     ):
         result = bfs(A, source, direction).gather()
-    entries = [pair for tails, heads in A._batches() for pair in zip(heads, tails, strict=True)]
+    entries = [
+        pair
+        for tails, heads in map(inside(A).as_vertices, inside(A).block.batches())
+        for pair in zip(heads, tails, strict=True)
+    ]
     spans = {name: tuple(getattr(cuts, name)) for name in ("own", "heads", "tails")}
     ranks = MPI.COMM_WORLD.gather({"entries": entries, "products": products, **spans})
     return ranks and {"ranks": ranks, "result": result, "shape": A.grid.shape}

@@ -5,16 +5,16 @@ Every other module is private.
 """
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from .algorithms.bfs import bfs
+    from .algorithms.distances import distances
+    from .algorithms.validation import InvalidTree, validate
     from .generators import rmat
     from .graph import Graph
     from .io import read_graph
-    from .many import distances
     from .result import BFSResult
-    from .search import bfs
-    from .validation import InvalidTree, validate
 
 __version__ = "0.1.0"
 __all__ = [
@@ -32,17 +32,17 @@ __all__ = [
 _HOMES = {
     "BFSResult": "result",
     "Graph": "graph",
-    "InvalidTree": "validation",
-    "bfs": "search",
-    "distances": "many",
+    "InvalidTree": "algorithms.validation",
+    "bfs": "algorithms.bfs",
+    "distances": "algorithms.distances",
     "read_graph": "io",
     "rmat": "generators",
-    "validate": "validation",
+    "validate": "algorithms.validation",
 }
 
 if not TYPE_CHECKING:
 
-    def __getattr__(name: str) -> Any:
+    def __getattr__(name: str) -> object:
         if name not in _HOMES:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
         value = globals()[name] = getattr(import_module(f".{_HOMES[name]}", __name__), name)

@@ -5,11 +5,11 @@ the same graph.
 """
 
 from functools import partial
-from typing import Any
 
 import numpy as np
 
-from . import arguments
+from .checks import arguments
+from .foreign import SciPyMatrix
 from .runtime import memory, progress
 from .runtime.hashing import mix
 from .runtime.jit import helper, kernel
@@ -24,7 +24,7 @@ _BATCH = 1024
 _SLAB = 1 << 23
 
 
-def rmat(scale: int, edgefactor: int = 16, seed: int = 0) -> Any:
+def rmat(scale: int, edgefactor: int = 16, seed: int = 0) -> SciPyMatrix:
     """Generate an undirected R-MAT graph with randomly permuted vertex ids.
 
     Parameters

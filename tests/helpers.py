@@ -14,6 +14,8 @@ import numpy as np
 import pytest
 import scipy.sparse as sp
 
+from semiring_bfs.model.face import inside
+
 ROOT = Path(__file__).parents[1]
 BIN = Path(sys.executable).parent
 DIRECTIONS = ("auto", "top-down", "bottom-up")
@@ -70,7 +72,7 @@ def path_graph(n):
 
 def edge_set(G):
     """A Graph's edges, in its own names."""
-    rows, names = G._block.by_tail, G._names
+    rows, names = inside(G).block.by_tail, inside(G).names
     return set(
         zip(names.at(rows.entry_rows()).tolist(), names.at(rows.indices).tolist(), strict=True)
     )

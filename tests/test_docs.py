@@ -8,7 +8,7 @@ import nbclient
 import nbformat
 import pytest
 
-import semiring_bfs.search
+import semiring_bfs.algorithms.bfs
 from tests.helpers import BIN, ROOT, mpiexec, python, run
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -19,7 +19,11 @@ def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.M | re.S)
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page",
+    [pytest.param(p, marks=[pytest.mark.mpi] * (p.name == "cluster.md")) for p in PAGES],
+    ids=lambda page: page.name,
+)
 def test_examples(page, tmp_path):
     assert doctest.testfile(str(page), module_relative=False, encoding="utf-8").failed == 0
     for program in blocks(page, "python"):
@@ -41,7 +45,7 @@ def test_the_demo_and_the_readme_start_from_a_vertex_with_edges():
 
 
 def test_the_docstring_example():
-    assert doctest.testmod(semiring_bfs.search) == (0, 2)
+    assert doctest.testmod(semiring_bfs.algorithms.bfs) == (0, 2)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -65,6 +69,7 @@ def test_the_map_of_the_paper_names_real_functions():
             assert re.search(rf"(def|class) {name}\b", (ROOT / "semiring_bfs" / file).read_text())
 
 
+@pytest.mark.notebook
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 def test_notebooks_draw_what_they_were_saved_with(path, monkeypatch):
     def pictures(notebook):

@@ -20,7 +20,7 @@ def _group(*options: Callable[[Command], Command]) -> Callable[[Command], Comman
     return apply
 
 
-def _columns(_: Any, __: Any, text: str | None) -> list[int | str] | None:
+def _columns(_: click.Context, __: click.Parameter, text: str | None) -> list[int | str] | None:
     if text is None:
         return None
     parts = [part.strip() for part in text.split(",")]
@@ -29,7 +29,7 @@ def _columns(_: Any, __: Any, text: str | None) -> list[int | str] | None:
     return [int(part) - 1 if re.fullmatch("[0-9]{1,9}", part) else part for part in parts]
 
 
-def _shape(_: Any, __: Any, text: str | None) -> tuple[int, int] | None:
+def _shape(_: click.Context, __: click.Parameter, text: str | None) -> tuple[int, int] | None:
     if text is None:
         return None
     if not (match := re.fullmatch(r"([1-9][0-9]{0,8})\s*[xX×]\s*([1-9][0-9]{0,8})", text)):
@@ -37,7 +37,7 @@ def _shape(_: Any, __: Any, text: str | None) -> tuple[int, int] | None:
     return int(match[1]), int(match[2])
 
 
-def _delimiter(_: Any, __: Any, text: str | None) -> str | None:
+def _delimiter(_: click.Context, __: click.Parameter, text: str | None) -> str | None:
     return {"tab": "\t", "\\t": "\t", "space": " "}.get(text or "", text)
 
 
@@ -127,7 +127,7 @@ def cli() -> None:
 )
 @click.option("--plot", metavar="OUT.png", help="Draw the frontier and the cost of each level.")
 @_group(reading, tuning, grid, as_json)
-def search(**flags: Any) -> None:
+def search(**flags: object) -> None:
     """Search the graph in FILE ('-' is standard input).
 
     \b
@@ -141,7 +141,7 @@ def search(**flags: Any) -> None:
 
 @cli.command()
 @_group(reading, grid, as_json)
-def info(**flags: Any) -> None:
+def info(**flags: object) -> None:
     """Describe the graph in FILE: size, direction, degrees and memory.
 
     \b
@@ -153,7 +153,7 @@ def info(**flags: Any) -> None:
 
 @cli.command()
 @_group(reading, click.argument("out"), grid)
-def convert(**flags: Any) -> None:
+def convert(**flags: object) -> None:
     """Write the graph in FILE as OUT: .mtx .txt .csv .tsv .parquet or .npz.
 
     Add .gz, .bz2, .xz or .zst to compress text. An .npz file keeps everything, and opens fastest.
@@ -167,7 +167,7 @@ def convert(**flags: Any) -> None:
 
 @cli.command()
 @_group(scale, click.argument("out"), generating, grid)
-def generate(**flags: Any) -> None:
+def generate(**flags: object) -> None:
     """Write an undirected R-MAT graph of 2^SCALE vertices as OUT, in any format of convert.
 
     \b
@@ -188,7 +188,7 @@ def generate(**flags: Any) -> None:
     grid,
     as_json,
 )
-def graph500(**flags: Any) -> None:
+def graph500(**flags: object) -> None:
     """Run the Graph500 benchmark on 2^SCALE vertices.
 
     \b
@@ -202,7 +202,7 @@ def graph500(**flags: Any) -> None:
 def _run(command: str, flags: dict[str, Any]) -> None:
     if flags["serial"] and (flags["grid"] or flags.get("storage") == "dcsc"):
         raise click.UsageError("--serial runs without MPI, which --grid and --storage dcsc need")
-    from .session import run
+    from .launch import run
 
     run(command, flags)
 

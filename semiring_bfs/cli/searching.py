@@ -1,14 +1,16 @@
 """`semiring-bfs search`."""
 
+from collections import deque
 from typing import Any
 
 import numpy as np
 
-from .. import engines
-from ..display import counted
+from ..algorithms import bfs
+from ..algorithms.validation import check_tree
+from ..display.text import counted
 from ..io import atomic, write
-from ..search import bfs
-from ..validation import validate
+from ..model.adjacency import Adjacency
+from ..model.tree import Record, Tree
 from . import terminal
 from .session import Flags, Session, size_of
 
@@ -17,54 +19,65 @@ _MOST_ROWS = 40
 
 
 def search(session: Session, flags: Flags) -> None:
-    with session.together():
+    with session.team.together():
         if session.first:
             _check_outputs(flags)
     graph = session.read(flags)
-    sources = [graph._names.parse(text) for text in flags["sources"]]
-    target = None if flags["target"] is None else graph._names.parse(flags["target"])
-    graph._names.sources(sources)  # A misspelt source need not wait for the preparing.
+    sources = [graph.names.parse(text) for text in flags["sources"]]
+    target = None if flags["target"] is None else graph.names.parse(flags["target"])
+    positions = graph.names.sources(sources)  # A misspelt source need not wait for the preparing.
 
-    engine, depth = flags["engine"], flags["max_depth"]
-    if not session.grid:
-        engine = engines.choose(engine, graph, graph.n + graph.nnz)
+    engine, depth = graph.engine_for(flags["engine"]), flags["max_depth"]
     graph.prepare(flags["semiring"], engine)
-    options = {name: flags[name] for name in ("direction", "semiring", "threads")}
-    result = bfs(graph, sources, target=target, engine=engine, max_depth=depth, **options)
+    options = bfs.Options(
+        flags["direction"], True, flags["semiring"], engine, depth, flags["threads"]
+    )
+    tree = bfs.search(graph, sources, target, options.checked())
 
-    report = size_of(graph) | {"sources": sources} | _outcome(session, graph, result)
+    report = size_of(graph) | {"sources": sources} | _outcome(graph, tree) | session.facts()
     if target is not None:
-        report |= {"target": target, "path": result.path_to(target)}
+        report |= {"target": target, "path": tree.path_to(target)}
     if flags["validate"]:
-        depth = result.depth if report.get("path") else depth
-        validate(graph, sources, result.parents, max_depth=depth)
+        depth = len(tree.record.level_sizes) - 1 if report.get("path") else depth
+        ownership, edges = graph.edges_to_check(directed=True)
+        check_tree(edges, ownership, graph.names, positions, tree.parents, depth)
     report["validated"] = flags["validate"]
-    _write_outputs(session, flags, result)
-    session.show(report, flags, lambda: _print(report, result))
+    _write_outputs(session, flags, tree)
+    session.show(report, flags, lambda: _print(report, tree.record))
 
 
-def _outcome(session: Session, graph: Any, result: Any) -> dict[str, Any]:
-    levels = result._levels if session.grid else result.levels
-    expanded = (levels >= 0) & (levels < len(result.steps))
-    entries = session.sum(graph._out_degrees().sum(where=expanded, dtype=np.int64))
-    names = ("reached", "depth", "level_sizes", "seconds", "engine", "threads")
+def _outcome(graph: Adjacency, tree: Tree) -> dict[str, object]:
+    sizes, log, engine, threads, seconds = tree.record
+    expanded = (tree.levels >= 0) & (tree.levels < len(log.frontiers))
+    entries = int(graph.team.sum(graph.out_degrees().sum(where=expanded, dtype=np.int64)))
     return {
-        **{name: getattr(result, name) for name in names},
-        "directions": result.steps._columns()[0].tolist(),
-        "edges_per_second": entries / (1 if graph.directed else 2) / result.seconds,
-        **session.facts(),
+        "reached": sum(sizes),
+        "depth": len(sizes) - 1,
+        "level_sizes": sizes,
+        "seconds": seconds,
+        "engine": engine,
+        "threads": threads,
+        "directions": log.columns()[0].tolist(),
+        "edges_per_second": entries / (1 if graph.directed else 2) / seconds,
     }
 
 
-def _write_outputs(session: Session, flags: Flags, result: Any) -> None:
-    whole = result.gather() if session.grid and flags["output"] else result
-    notes = []
-    with session.together(), session.working():
-        if session.first and flags["output"]:
-            notes = write.write_tree(whole, flags["output"])
+def _write_outputs(session: Session, flags: Flags, tree: Tree) -> None:
+    batches, notes = tree.in_order() if flags["output"] else iter(()), []
+    with session.team.together(), session.working():
+        try:
+            if session.first and flags["output"]:
+                notes = write.write_tree(batches, flags["output"])
+        except Exception:
+            deque(batches, 0)  # Every rank takes part in every batch, even if writing failed.
+            raise
+        deque(batches, 0)
         if session.first and flags["plot"]:
+            from ..display.plot import plot_levels
+
+            figure = plot_levels(tree.record.level_sizes, *tree.record.log.columns())
             with atomic.replacing(flags["plot"]) as file:
-                result.plot().savefig(file, format=atomic.extension(flags["plot"])[1:])
+                figure.savefig(file, format=atomic.extension(flags["plot"])[1:])
     session.notes(notes)
 
 
@@ -75,23 +88,23 @@ def _check_outputs(flags: Flags) -> None:
             if atomic.same_file(flags[name], flags["file"]):
                 raise ValueError(f"--{name} would overwrite the graph, {flags['file']}")
     if flags["plot"]:
-        from .. import plot  # noqa: F401
+        from ..display import plot  # noqa: F401
 
 
-def _print(report: dict[str, Any], result: Any) -> None:
+def _print(report: dict[str, Any], record: Record) -> None:
     kind = "directed" if report["directed"] else "undirected"
     vertices = counted(report["vertices"], "vertex", "vertices")
     terminal.say(f"{vertices}, {counted(report['edges'], 'edge')}, {kind}")
     terminal.say()
-    terminal.table(result._table(_MOST_ROWS))
+    terminal.table(record.table(_MOST_ROWS))
     terminal.say()
-    where = counted(result.threads, "thread")
+    where = counted(record.threads, "thread")
     where += f" on each rank of a {report['grid']} grid" if report["ranks"] > 1 else ""
     terminal.say(
-        f"reached {result.reached:,} of {vertices}, depth {result.depth:,}, "
-        f"in {result.seconds * 1e3:,.2f} ms: "
+        f"reached {report['reached']:,} of {vertices}, depth {report['depth']:,}, "
+        f"in {record.seconds * 1e3:,.2f} ms: "
         f"{report['edges_per_second'] / 1e6:,.1f} million edges/s "
-        f"({result.engine} engine, {where})"
+        f"({record.engine} engine, {where})"
     )
     if report["validated"]:
         terminal.say("validated: the tree meets Graph500's five rules")

@@ -7,7 +7,7 @@ import signal
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator
-from typing import Any, NoReturn
+from typing import NoReturn
 
 import click
 
@@ -87,7 +87,7 @@ def message(error: BaseException) -> str | None:
     return None
 
 
-def guarded(command: Callable[[], Any]) -> NoReturn:
+def guarded(command: Callable[[], object]) -> NoReturn:
     """Run a command, and turn whatever stops it into one message and an exit status."""
     alone = launched_ranks() == 1 or "--serial" in sys.argv  # Even if the flags do not parse.
     first = alone or launched_rank() == 0

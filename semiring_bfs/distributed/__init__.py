@@ -1,8 +1,8 @@
 """The same search on a pr × pc grid of MPI ranks. MPI starts with the first `Grid`."""
 
-from .cost import CostModel
-from .grid import Grid
-from .matrix import DistMatrix
-from .vector import DistVector
+from .algebra.matrix import DistMatrix
+from .algebra.vector import DistVector
+from .comm.cost import CostModel
+from .comm.grid import Grid
 
 __all__ = ["CostModel", "DistMatrix", "DistVector", "Grid"]

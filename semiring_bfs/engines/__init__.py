@@ -1,7 +1,6 @@
 """The two masked products on one rectangular block, in python-graphblas and in fused Numba."""
 
 import contextlib
-from typing import Any
 
 import numpy as np
 
@@ -9,6 +8,7 @@ from ..runtime import graphblas as runtime
 from .block import Block
 from .fused.leads import leads_of
 from .fused.traversal import FusedTraversal, load_kernels
+from .traversal import Traversal
 
 # Compiling takes seconds, and python-graphblas under a millisecond per level. So a process whose
 # only searches are a few on tiny graphs gets its answers sooner without the fused engine.
@@ -16,11 +16,11 @@ TINY = 1 << 12
 _tiny_searches_left = 8
 
 
-def choose(engine: str, A: Any, size: int) -> str:
-    """Resolve "auto" for a search of `A`, which has `size` vertices and edges in all."""
+def choose(engine: str, algebraic: bool, size: int) -> str:
+    """Resolve "auto" for `size` vertices and edges; if `algebraic`, they came from GraphBLAS."""
     global _tiny_searches_left
     if engine == "auto":
-        if type(A).__module__.startswith("graphblas.") and runtime.at_hand():
+        if algebraic and runtime.at_hand():
             return "graphblas"
         if size < TINY and _tiny_searches_left > 0 and runtime.at_hand():
             _tiny_searches_left -= 1
@@ -36,9 +36,9 @@ def running(engine: str, threads: int) -> contextlib.AbstractContextManager[None
     return runtime.threads(threads) if engine == "graphblas" else contextlib.nullcontext()
 
 
-def traversal(
+def begin(
     engine: str, block: Block, sources: np.ndarray, target: int | None, semiring: str, threads: int
-) -> Any:
+) -> Traversal:
     """A search of a whole graph, at level 0."""
     if engine == "fused":
         return FusedTraversal(block, sources, target, semiring, threads)
@@ -49,7 +49,7 @@ def traversal(
 
 def prepare(block: Block, semiring: str, engine: str, threads: int) -> None:
     """Build the layouts that an engine needs to push and to pull."""
-    if choose(engine, block, TINY) == "fused":
+    if choose(engine, False, TINY) == "fused":
         leads_of(block, semiring, threads)
         load_kernels(block.by_tail.indptr.dtype, block.by_tail.indices.dtype)
     else:

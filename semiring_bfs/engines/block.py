@@ -1,7 +1,9 @@
 """A rectangle of the adjacency matrix, in the orientations and layouts that the engines need."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
 from typing import Any, TypeVar
+
+import numpy as np
 
 from ..sparse import build
 from ..sparse.inspect import survey
@@ -38,12 +40,12 @@ class Block:
     @property
     def by_tail(self) -> Rows:
         """Row t lists the heads of the edges out of t: what a push reads."""
-        return self.layout("by_tail", lambda: build.transpose(self.by_head))
+        return self.derived("by_tail", lambda: build.transpose(self.by_head))
 
     @property
     def by_head(self) -> Rows:
         """Row h lists the tails of the edges into h: what a pull reads."""
-        return self.layout("by_head", lambda: build.transpose(self.by_tail))
+        return self.derived("by_head", lambda: build.transpose(self.by_tail))
 
     @property
     def symmetric(self) -> bool:
@@ -56,16 +58,30 @@ class Block:
         distinct = {id(layout): layout for layout in self._layouts.copy().values()}.values()
         return sum(getattr(layout, "ss", layout).nbytes for layout in distinct)
 
-    def layout(self, key: Hashable, make: Callable[[], T]) -> T:
+    def derived(self, key: Hashable, make: Callable[[], T]) -> T:
         """Build a layout once. Threads that race may each build it, and all get the same one."""
         if key not in self._layouts:
             self._layouts.setdefault(key, make())
         return self._layouts[key]
 
-    def __getstate__(self) -> dict[str, Any]:
+    def __getstate__(self) -> dict[str, object]:
         """Leave out the GraphBLAS copies, which are not safe to export from a forked child."""
         kept = {k: v for k, v in self._layouts.copy().items() if isinstance(v, tuple)}
         return vars(self) | {"_layouts": kept}
+
+    def batches(self) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        """The edges as (tails, heads), from whichever orientation there is."""
+        if "by_tail" in self._layouts:
+            return self.by_tail.batches()
+        return ((tails, heads) for heads, tails in self.by_head.batches())
+
+    def in_degrees(self) -> np.ndarray:
+        """The edges into each head, counted without building a transpose."""
+        if "by_head" in self._layouts:
+            return self.by_head.degrees().astype(np.int64)
+        degrees = np.zeros(self.heads, np.int64)
+        np.add.at(degrees, self.by_tail.indices, 1)
+        return degrees
 
     def transposed(self) -> "Block":
         """The square block with every edge reversed, sharing our arrays."""

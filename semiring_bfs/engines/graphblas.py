@@ -7,10 +7,10 @@
 stored. Call everything here inside `runtime.graphblas.threads`.
 """
 
-from typing import Any
-
 import numpy as np
+from numpy.typing import DTypeLike
 
+from ..foreign import GbMatrix, GbOperator, GbVector
 from ..runtime import graphblas, memory
 from ..sparse import build
 from ..sparse.rows import Rows, signed_type
@@ -20,26 +20,26 @@ from .traversal import Run
 gb = graphblas.start()
 
 
-def select2nd(semiring: str, dtype: Any) -> Any:
+def select2nd(semiring: str, dtype: DTypeLike) -> GbOperator:
     """select2nd/min or select2nd/any. Both stop at the first hit when they pull."""
     return getattr(gb.semiring.ss, f"{semiring}_secondi")[dtype]
 
 
-def push(A: Any, frontier: Any, visited: Any, semiring: Any) -> Any:
+def push(A: GbMatrix, frontier: GbVector, visited: GbVector, semiring: GbOperator) -> GbVector:
     """Top-down (Algorithm 1): a sparse frontier scatters its rows of A into an accumulator."""
     frontier.ss.config["sparsity_control"] = "sparse"
     # next⟨¬visited⟩ = frontierᵀ ⊕.⊗ A
     return frontier.vxm(A, semiring).new(mask=~visited.S, name="next")
 
 
-def pull(AT: Any, frontier: Any, visited: Any, semiring: Any) -> Any:
+def pull(AT: GbMatrix, frontier: GbVector, visited: GbVector, semiring: GbOperator) -> GbVector:
     """Bottom-up (Algorithm 2): a dot product per unvisited row of Aᵀ, with a bitmap frontier."""
     frontier.ss.config["sparsity_control"] = "bitmap"
     # next⟨¬visited⟩ = Aᵀ ⊕.⊗ frontier
     return AT.mxv(frontier, semiring).new(mask=~visited.S, name="next")
 
 
-def to_matrix(rows: Rows, name: str, values: np.ndarray | None = None) -> Any:
+def to_matrix(rows: Rows, name: str, values: np.ndarray | None = None) -> GbMatrix:
     """A copy of sorted rows as a Matrix; DCSC becomes hypersparse. Without values, all are True."""
     memory.require(8 * (rows.nnz + len(rows.indptr)), f"a GraphBLAS matrix of {rows.nnz:,} entries")
     if not rows.nnz:
@@ -66,26 +66,26 @@ def to_matrix(rows: Rows, name: str, values: np.ndarray | None = None) -> Any:
     return matrix
 
 
-def matrix(block: Block, *, transposed: bool = False) -> Any:
+def matrix(block: Block, *, transposed: bool = False) -> GbMatrix:
     """The block as the Matrix A, or as Aᵀ. A symmetric block keeps one copy for both."""
     block.survey()
     rows = block.by_head if transposed else block.by_tail
     name = "AT" if transposed and not block.symmetric else "A"
 
-    def make() -> Any:
+    def make() -> GbMatrix:
         return to_matrix(rows if block.ascending else build.canonical(rows), name)
 
-    return block.layout(("graphblas", name), make)
+    return block.derived(("graphblas", name), make)
 
 
-def degrees(block: Block) -> Any:
+def degrees(block: Block) -> GbVector:
     """The out-degree of every tail, as a full Vector."""
 
-    def make() -> Any:
+    def make() -> GbVector:
         counts = block.by_tail.degrees().astype(np.int64)
         return gb.Vector.ss.import_full(counts, take_ownership=True, name="degrees")
 
-    return block.layout(("graphblas", "degrees"), make)
+    return block.derived(("graphblas", "degrees"), make)
 
 
 def prepare(block: Block) -> None:
@@ -93,7 +93,7 @@ def prepare(block: Block) -> None:
     matrix(block), matrix(block, transposed=True), degrees(block)
 
 
-def tree_vectors(size: int, dtype: Any) -> tuple[Any, Any]:
+def tree_vectors(size: int, dtype: DTypeLike) -> tuple[GbVector, GbVector]:
     """`parents`, an empty bitmap, and `levels`, full of −1: an entry of either is set in O(1)."""
     parents = gb.Vector(dtype, size, name="parents")
     parents.ss.config["sparsity_control"] = "bitmap"
@@ -103,7 +103,7 @@ def tree_vectors(size: int, dtype: Any) -> tuple[Any, Any]:
     return parents, gb.Vector.ss.import_full(unreached, take_ownership=True, name="levels")
 
 
-def to_numpy(vector: Any) -> np.ndarray:
+def to_numpy(vector: GbVector) -> np.ndarray:
     """Take a Vector's own memory as an array, with −1 for a missing entry. Empties the Vector."""
     if vector.ss.is_iso or not vector.nvals:
         return vector.to_dense(fill_value=-1, dtype=vector.dtype)
@@ -116,7 +116,7 @@ def to_numpy(vector: Any) -> np.ndarray:
     return values
 
 
-def search_each(block: Block, sources: np.ndarray, max_depth: int, dtype: Any) -> np.ndarray:
+def search_each(block: Block, sources: np.ndarray, max_depth: int, dtype: DTypeLike) -> np.ndarray:
     """A row of levels per source. Each row of the frontier matrix is one search's frontier."""
     A, rows, level = matrix(block), np.arange(len(sources)), 0
     frontier = gb.Matrix.from_coo(
@@ -170,11 +170,13 @@ class GraphBLASTraversal:
         self._advance(pull(AT, self.frontier, self.parents, self.semiring))
         return run
 
+    def traffic(self) -> None:
+        return None
+
     def arrays(self) -> tuple[np.ndarray, np.ndarray]:
-        """The parents and the levels."""
         return to_numpy(self.parents), to_numpy(self.levels)
 
-    def _advance(self, found: Any) -> None:
+    def _advance(self, found: GbVector) -> None:
         self.level += 1
         self.parents(found.S) << found  # parents⟨next⟩ = next
         self.levels(found.S) << self.level  # levels⟨next⟩ = level

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple, Protocol
 
+import numpy as np
+
 
 class Run(NamedTuple):
     """What one call did: per product, the frontier's size and the edges examined (if known)."""
@@ -30,3 +32,9 @@ class Traversal(Protocol):
 
     def pull(self) -> Run:
         """Advance one level bottom-up."""
+
+    def traffic(self) -> np.ndarray | None:
+        """On a grid, per step and phase: the words of all ranks, and the slowest rank's seconds."""
+
+    def arrays(self) -> tuple[np.ndarray, np.ndarray]:
+        """End the search. Returns our piece of the parents and of the levels."""

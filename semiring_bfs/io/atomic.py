@@ -9,11 +9,13 @@ import secrets
 import shutil
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import IO, Any
+from typing import IO
 
 import pyarrow as pa
 
-COMPRESSORS: dict[str, Callable[[Any], Any]] = {
+from ..foreign import ByteStream
+
+COMPRESSORS: dict[str, Callable[[ByteStream], ByteStream]] = {
     ".gz": lambda file: gzip.GzipFile("", "wb", 4, file, mtime=0),
     ".bz2": lambda file: bz2.BZ2File(file, "wb"),
     ".xz": lambda file: lzma.LZMAFile(file, "wb", preset=1),  # noqa: SIM115

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from ..values import shown
+from ..checks.values import shown
 from .errors import FileFault
 
 _FILLER = re.compile(r"node|vertex|name|label|index|idx|id|[\W_]")

@@ -3,11 +3,11 @@
 import re
 from itertools import islice
 
+from ..runtime.team import Share
 from . import dimacs, matrix_market, metis, text
 from .edges import Options
 from .errors import FileFault, NotShareable
 from .source import Source
-from .table import Share
 
 # Text that would otherwise pass for an edge list of words.
 _FOREIGN = {

@@ -2,22 +2,23 @@
 
 import re
 from collections import Counter
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..values import shown
+from ..checks.values import shown
+from ..foreign import ArrowArray
+from ..runtime.team import Share
 from . import columns, text
 from .delimiter import DELIMITERS
-from .edges import Edges, Options, Part, declared_graph, weighted
+from .edges import Edges, Ids, Options, Part, declared_graph, weighted
 from .errors import FileFault, NotShareable
 from .fields import Fields, as_integers, as_numbers, narrowed
 from .layout import Layout, layout_of
 from .sample import is_number
 from .source import Source
-from .table import Dialect, Share, read_table
+from .table import Dialect, read_table
 
 _TYPES = {"directed": False, "": False, "undirected": True, "mutual": True}
 
@@ -100,7 +101,7 @@ class _RowReader:
         part = weighted(narrowed(table[ends[0]]), narrowed(table[ends[1]]), zero, self.options)
         return part if self.type is None else None
 
-    def _ids(self, column: Any, side: str) -> Any:
+    def _ids(self, column: ArrowArray, side: str) -> Ids:
         integers = None if self.bipartite else as_integers(column)
         if integers is not None:
             return narrowed(integers)

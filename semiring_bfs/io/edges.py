@@ -3,15 +3,19 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from ..display import counted
-from ..labels import Names
+from ..checks.values import shown
+from ..display.text import counted
+from ..foreign import ArrowArray
+from ..model.names import Names
 from ..runtime import memory
-from ..values import shown
 from .errors import FileFault
+
+#: Ids in a file: NumPy integers or Arrow strings.
+Ids: TypeAlias = np.ndarray | ArrowArray
 
 
 class Options(NamedTuple):
@@ -26,10 +30,10 @@ class Options(NamedTuple):
 
 
 class Part(NamedTuple):
-    """Some edges. Ids are NumPy integers or Arrow strings. `tally` counts rows, and more."""
+    """Some edges. `tally` counts rows, and more."""
 
-    tails: Any
-    heads: Any
+    tails: Ids
+    heads: Ids
     tally: Counter[str]
     edges: np.ndarray | None = (
         None  # Which rows are edges, if not all: the rest only name vertices.
@@ -101,7 +105,7 @@ ONE_WAY = (
 )
 
 
-def weighted(tails: Any, heads: Any, zero: np.ndarray | None, options: Options) -> Part:
+def weighted(tails: Ids, heads: Ids, zero: np.ndarray | None, options: Options) -> Part:
     """A Part whose rows have these weights of zero."""
     zeros = 0 if zero is None else int(zero.sum())
     edges = ~zero if zero is not None and zeros and options.drop_zeros else None

@@ -1,12 +1,13 @@
 """Columns of text fields, which know their line numbers, and their conversion to numbers."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..values import shown
+from ..checks.values import shown
+from ..foreign import ArrowArray
 from .errors import FileFault
 
 _NUMBER = r"(?i)^[+-]?((\d+[.,]?\d*|[.,]\d+)([ed][+-]?\d+)?|inf(inity)?|nan)$"
@@ -15,12 +16,12 @@ _NUMBER = r"(?i)^[+-]?((\d+[.,]?\d*|[.,]\d+)([ed][+-]?\d+)?|inf(inity)?|nan)$"
 class Fields(NamedTuple):
     """Row r, from line lines[r], has the fields values[starts[r]:starts[r + 1]]."""
 
-    values: Any
+    values: ArrowArray
     starts: np.ndarray
     lines: np.ndarray
 
     @classmethod
-    def of(cls, rows: Any, lines: np.ndarray) -> "Fields":
+    def of(cls, rows: ArrowArray, lines: np.ndarray) -> "Fields":
         """From an Arrow array of lists of strings."""
         return cls(rows.values, rows.offsets.to_numpy(), lines)
 
@@ -28,7 +29,7 @@ class Fields(NamedTuple):
     def widths(self) -> np.ndarray:
         return np.diff(self.starts)
 
-    def column(self, k: int) -> Any:
+    def column(self, k: int) -> ArrowArray:
         """Field k of every row; "" where a row is too short."""
         at = self.starts[:-1] + np.int64(min(k, 2**31))
         missing = at >= self.starts[1:]
@@ -36,7 +37,7 @@ class Fields(NamedTuple):
             return self.values.take(pa.array(at, mask=missing)).fill_null("")
         return self.values.take(at)
 
-    def required(self, k: int, what: str, hint: str = "") -> Any:
+    def required(self, k: int, what: str, hint: str = "") -> ArrowArray:
         """Field k of every row, which must not be empty."""
         column = self.column(k)
         if len(column) and pc.min(pc.binary_length(column)).as_py() == 0:
@@ -65,7 +66,7 @@ class Fields(NamedTuple):
         return shown(self.values[start : min(self.starts[row + 1], start + 20)].to_pylist())
 
 
-def as_numbers(column: Any) -> np.ndarray | None:
+def as_numbers(column: ArrowArray) -> np.ndarray | None:
     """Strings as floats, or None unless all are numbers."""
     try:
         return column.cast(pa.float64()).to_numpy()
@@ -76,7 +77,7 @@ def as_numbers(column: Any) -> np.ndarray | None:
         return np.array(plain.to_pylist(), float)
 
 
-def as_integers(column: Any) -> np.ndarray | None:
+def as_integers(column: ArrowArray) -> np.ndarray | None:
     """Non-empty strings as 64-bit integers, or None unless each is how Python would print one."""
     try:
         column[:16].cast(pa.int64())  # Arrow is slow to fail on a long array.
@@ -95,7 +96,7 @@ def as_integers(column: Any) -> np.ndarray | None:
     return values if (negative | (length == 1)).all() else None
 
 
-def positions(column: Any, n: int, what: str, lines: np.ndarray) -> np.ndarray:
+def positions(column: ArrowArray, n: int, what: str, lines: np.ndarray) -> np.ndarray:
     """Ids from 1 to n, as positions from 0."""
     integer = None
     try:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ..values import shown
+from ..checks.values import shown
 from . import columns
 from .edges import Options
 from .errors import FileFault

@@ -3,14 +3,15 @@
 import math
 import zipfile
 from collections import Counter
+from collections.abc import Mapping
 from itertools import pairwise
 from typing import IO, Any
 
 import numpy as np
 
-from ..graph import Graph
-from ..inputs import scipy_entries
-from ..labels import IntegerLabels, Names, ObjectLabels
+from ..model.local_graph import LocalGraph
+from ..model.names import IntegerLabels, Names, ObjectLabels
+from ..model.patterns import scipy_entries
 from ..runtime import memory
 from .edges import Edges, Options
 from .errors import FileFault
@@ -19,9 +20,9 @@ from .source import Source
 VERSION = 1
 
 
-def write(graph: Graph, file: IO[bytes]) -> None:
+def write(graph: LocalGraph, file: IO[bytes]) -> None:
     """Write the members that docs/formats.md describes, uncompressed."""
-    matrix, labels = graph._block.by_tail.to_scipy(np.int8), graph.labels
+    matrix, labels = graph.block.by_tail.to_scipy(np.int8), graph.names.labels
     members: dict[str, Any] = {
         "format": b"csr",
         "shape": matrix.shape,
@@ -40,7 +41,7 @@ def write(graph: Graph, file: IO[bytes]) -> None:
     np.savez(file, **members)
 
 
-def read(source: Source, options: Options) -> Graph:
+def read(source: Source, options: Options) -> LocalGraph:
     with source.random_access() as file:
         try:
             return _read(file, options)
@@ -50,7 +51,7 @@ def read(source: Source, options: Options) -> Graph:
             raise FileFault(f"the .npz file is damaged, or is no sparse matrix ({error})") from None
 
 
-def _read(file: IO[bytes], options: Options) -> Graph:
+def _read(file: IO[bytes], options: Options) -> LocalGraph:
     import scipy.sparse
 
     _check_sizes(file)
@@ -68,14 +69,14 @@ def _read(file: IO[bytes], options: Options) -> Graph:
     file.seek(0)
     matrix = scipy.sparse.load_npz(file)
     directed = said if options.directed is None else options.directed
-    graph = Graph(matrix, directed and said)  # This checks the indices.
+    graph = LocalGraph.copy_of(matrix, directed and said)  # This checks the indices.
     zeros = 0 if matrix.format in ("bsr", "dia") else int(np.count_nonzero(matrix.data == 0))
     if zeros and options.drop_zeros:
         tails, heads, values = scipy_entries(matrix)
         entries = values[values != 0], (tails[values != 0], heads[values != 0])
-        graph = Graph(scipy.sparse.coo_array(entries, matrix.shape), directed and said)
+        graph = LocalGraph.copy_of(scipy.sparse.coo_array(entries, matrix.shape), directed and said)
     notes = Edges([], "SciPy .npz", undirected=not said).report(options, Counter(zeros=zeros), [])
-    return Graph._of(graph._block, names, directed, tuple(notes))
+    return LocalGraph(graph.block, names, directed, tuple(notes))
 
 
 def _check_sizes(file: IO[bytes]) -> None:
@@ -93,7 +94,7 @@ def _check_sizes(file: IO[bytes]) -> None:
     memory.require(2 * total, "the arrays that the file declares")
 
 
-def _names(members: Any, n: int) -> Names:
+def _names(members: Mapping[str, np.ndarray], n: int) -> Names:
     if "labels" in members:
         labels = members["labels"]
         if labels.shape == (n,) and labels.dtype == np.int64 and (labels[1:] > labels[:-1]).all():

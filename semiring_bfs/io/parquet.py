@@ -1,21 +1,20 @@
 """Parquet: a table of edges. Ids keep their types."""
 
-from typing import Any
-
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
+from ..checks.values import shown
+from ..foreign import ArrowArray, ArrowType, ParquetFile
 from ..runtime import memory, progress
+from ..runtime.team import Share
 from ..runtime.threads import default_threads
-from ..values import shown
 from . import columns
-from .edges import Edges, Options, Part, weighted
+from .edges import Edges, Ids, Options, Part, weighted
 from .errors import FileFault, NotShareable
 from .fields import narrowed
 from .source import Source
-from .table import Share
 
 #: Keys of the file's metadata. Both hold "true" or "false".
 DIRECTED, INTEGER_IDS = b"semiring_bfs.directed", b"semiring_bfs.integer_ids"
@@ -31,7 +30,7 @@ def read(source: Source, options: Options, share: Share) -> Edges:
             raise FileFault(f"the Parquet file is damaged or cut short ({error})") from None
 
 
-def _read(file: Any, options: Options, share: Share) -> Edges:
+def _read(file: ParquetFile, options: Options, share: Share) -> Edges:
     schema, rows = file.schema_arrow, file.metadata.num_rows
     names, metadata = schema.names, schema.metadata or {}
     ends = (
@@ -78,12 +77,12 @@ def _read(file: Any, options: Options, share: Share) -> Edges:
     return edges
 
 
-def _is_text(kind: Any) -> bool:
+def _is_text(kind: ArrowType) -> bool:
     kind = kind.value_type if pa.types.is_dictionary(kind) else kind
     return str(kind) in ("string", "large_string", "string_view", "binary", "large_binary")
 
 
-def _ids(column: Any, name: str, first_row: int) -> Any:
+def _ids(column: ArrowArray, name: str, first_row: int) -> Ids:
     if pa.types.is_dictionary(column.type):
         column = column.dictionary_decode()
     if (row := pc.index(column.is_null(nan_is_null=True), True).as_py()) >= 0:
@@ -105,13 +104,13 @@ def _ids(column: Any, name: str, first_row: int) -> Any:
     raise FileFault(f"the column {shown(name)} holds {column.type}, not exact ids; see --columns")
 
 
-def _zeros(column: Any) -> np.ndarray | None:
+def _zeros(column: ArrowArray) -> np.ndarray | None:
     if not pa.types.is_integer(column.type) and not pa.types.is_floating(column.type):
         return None
     return column.fill_null(1).to_numpy() == 0
 
 
-def _with_types(part: Part, column: Any) -> Part:
+def _with_types(part: Part, column: ArrowArray) -> Part:
     """Gephi's column Type."""
     if not _is_text(column.type):
         return part

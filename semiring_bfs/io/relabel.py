@@ -2,20 +2,18 @@
 
 from concurrent.futures import ThreadPoolExecutor
 from decimal import Decimal
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..labels import IntegerLabels, Names, ObjectLabels
+from ..checks.values import shown
+from ..foreign import ArrowArray
+from ..model.names import INTEGER, IntegerLabels, Names, ObjectLabels
 from ..runtime.threads import default_threads
-from ..values import shown
-from .edges import Edges, Part, declared_graph
+from .edges import Edges, Ids, Part, declared_graph
 from .fields import as_numbers, narrowed
 
-# Python refuses to convert integers of thousands of digits; such ids stay text.
-INTEGER = r"^(0|-?[1-9][0-9]{0,599})$"
 _FLOAT = r"^-?((0|[1-9][0-9]{0,14})\.0|[0-9]\.[0-9]{18}e\+(0[0-9]|1[0-4]))$"
 
 
@@ -81,7 +79,7 @@ def _integers(columns: list[np.ndarray], declared: int | None) -> Names:
     return IntegerLabels(np.flatnonzero(present) + low)
 
 
-def _text(columns: list[Any], edges: Edges) -> Names:
+def _text(columns: list[Ids], edges: Edges) -> Names:
     strings = [pa.array(ids).cast(pa.large_string()) for ids in columns]
     labels = _by_hashing(columns, strings)
     integer = pc.match_substring_regex(labels, INTEGER)
@@ -107,7 +105,7 @@ def _text(columns: list[Any], edges: Edges) -> Names:
     return ObjectLabels(labels.to_pylist())
 
 
-def _look_alikes(labels: Any) -> str | None:
+def _look_alikes(labels: ArrowArray) -> str | None:
     """Two labels that differ only in letter case, or in how their accents are encoded."""
     folded = pc.utf8_lower(pc.utf8_normalize(labels, "NFKD"))
     counts = pc.value_counts(folded)
@@ -117,14 +115,14 @@ def _look_alikes(labels: Any) -> str | None:
     return " and ".join(map(shown, labels.filter(pc.equal(folded, repeated[0]))[:2].to_pylist()))
 
 
-def _are_whole(texts: Any) -> bool:
+def _are_whole(texts: ArrowArray) -> bool:
     """Whether all are integers as pandas or numpy.savetxt writes a float, with no digit lost."""
     if not pc.all(pc.match_substring_regex(texts, _FLOAT), min_count=0).as_py():
         return False
     return all(value == int(value) for value in map(Decimal, texts.to_pylist()))
 
 
-def _by_hashing(columns: list[Any], arrays: list[Any]) -> Any:
+def _by_hashing(columns: list[Ids], arrays: list[ArrowArray]) -> ArrowArray:
     """The sorted distinct values of `arrays`; `columns` get each value's position among them."""
     encoded = pc.dictionary_encode(pa.chunked_array(arrays)).combine_chunks()
     order = pc.sort_indices(encoded.dictionary).to_numpy()

@@ -14,12 +14,13 @@ import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from pathlib import PurePosixPath
-from typing import IO, Any
+from typing import IO
 
 import pyarrow as pa
 
+from ..checks.values import shown
+from ..foreign import ByteStream
 from ..runtime import memory, progress
-from ..values import shown
 from .errors import FileFault, NotShareable
 
 # A text file takes at least a quarter of its size once read, so no larger one could fit.
@@ -27,7 +28,7 @@ MOST_EXPANSION = 4
 MOST_LAYERS = 4
 MOST_MEMBERS = 10_000
 
-_Opener = Callable[[Any], Any]
+_Opener = Callable[[ByteStream], ByteStream]
 _CODECS: dict[str, tuple[bytes, _Opener]] = {
     "gzip": (rb"\x1f\x8b", lambda raw: gzip.GzipFile(fileobj=raw)),
     "bzip2": (rb"BZh[1-9](1AY&SY|\x17rE8P\x90)", bz2.BZ2File),
@@ -77,7 +78,7 @@ class Source:
         """The content as a stream. Damage found in a wrapper is raised as a FileFault."""
         with contextlib.ExitStack() as stack:
             raw = open(self.path, "rb") if self._held is None else io.BytesIO(self._held)  # noqa: SIM115
-            stream: Any = stack.enter_context(raw)
+            stream: ByteStream = stack.enter_context(raw)
             self._raw = stream
             try:
                 for opener in self._openers:
@@ -136,7 +137,7 @@ class Source:
                 pass
         member = self._choose(list(sizes))
 
-        def opener(stream: Any) -> Any:
+        def opener(stream: ByteStream) -> ByteStream:
             archive = tarfile.open(fileobj=stream, mode="r|")  # noqa: SIM115
             return archive.extractfile(next(e for e in archive if e.name == member and e.isfile()))
 
@@ -193,7 +194,7 @@ class _Zstd(io.RawIOBase):
         return self._stream.read(size if size >= 0 else None)
 
 
-def _zip(stream: Any) -> zipfile.ZipFile:
+def _zip(stream: ByteStream) -> zipfile.ZipFile:
     plain = isinstance(stream, io.BufferedReader | io.BytesIO) and type(stream).__module__ == "_io"
     try:
         return zipfile.ZipFile(stream if plain else io.BytesIO(_drain(stream)))

@@ -6,13 +6,14 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from itertools import islice
-from typing import Any, NamedTuple, TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..runtime import memory
+from ..runtime.team import Share
 from ..runtime.threads import default_threads
 from . import text
 from .errors import FileFault, NotShareable
@@ -27,17 +28,6 @@ _WORD = re.compile(r'"((?:[^"]|"")*)"(?=[ \t]|$)|([^ \t]+)')
 _OPEN_QUOTE = re.compile(r'(?:[ \t]*+(?:"(?:[^"]|"")*+"|[^ \t"])[^ \t]*+)*+[ \t]*"')
 _CELL_ERROR = re.compile(rb"^#(N/A|NAME\?|(DIV/0|NULL|NUM|REF|VALUE)!)(?=[,;\t])", re.M)
 _MOST_THREADS = 8
-
-
-class Share(NamedTuple):
-    """Part `part` of `parts` of a file."""
-
-    part: int = 0
-    parts: int = 1
-
-    def of(self, start: int, stop: int) -> tuple[int, int]:
-        first, last = (start + (stop - start) * k // self.parts for k in (self.part, self.part + 1))
-        return first, last
 
 
 class Dialect(NamedTuple):
@@ -183,7 +173,7 @@ def _split_quoted(chunk: Chunk, dialect: Dialect) -> tuple[Fields, Chunk | None]
         if row:
             rows.append(row)
             numbers.append(chunk.line + first)
-    table: Any = pa.array(rows, pa.list_(pa.string()))
+    table = pa.array(rows, pa.list_(pa.string()))
     return Fields.of(table, np.array(numbers, np.int64)), open_record
 
 

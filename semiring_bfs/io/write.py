@@ -6,19 +6,20 @@ Each writer returns notes on whatever the format could not hold.
 import json
 import re
 from collections.abc import Iterable, Iterator
-from typing import IO, Any
+from functools import cache
+from typing import IO
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..display import counted
-from ..graph import Graph
-from ..labels import Names
-from ..result import BFSResult
+from ..display.text import counted
+from ..foreign import ArrowArray, ArrowTable
+from ..model.local_graph import LocalGraph
+from ..model.names import INTEGER, Names
+from ..model.tree import TreeRows
 from ..runtime import progress
 from . import atomic, npz
-from .relabel import INTEGER
 
 EDGE_LISTS = {".csv": ",", ".tsv": "\t", ".txt": " ", ".el": " ", ".edges": " ", ".edgelist": " "}
 GRAPH_FILES = (".mtx", *EDGE_LISTS, ".parquet", ".npz")
@@ -40,7 +41,7 @@ def check_output(path: str, extensions: Iterable[str]) -> str:
     return extension
 
 
-def write_graph(graph: Graph, path: str) -> list[str]:
+def write_graph(graph: LocalGraph, path: str) -> list[str]:
     extension = check_output(path, GRAPH_FILES)
     with atomic.replacing(path) as file:
         if extension == ".npz":
@@ -52,51 +53,39 @@ def write_graph(graph: Graph, path: str) -> list[str]:
             notes = _parquet_edges(graph, file)
         else:
             notes = _edge_list(graph, file, EDGE_LISTS[extension])
-    if isolated := int(np.count_nonzero((graph._out_degrees() == 0) & (graph._in_degrees() == 0))):
+    if isolated := graph.isolated():
         lost = counted(isolated, "isolated vertex", "isolated vertices")
         notes.append(f"a list of edges cannot hold the {lost}{_KEEPS_ALL}")
     return notes
 
 
-def write_tree(result: BFSResult, path: str) -> list[str]:
+def write_tree(batches: Iterable[TreeRows], path: str) -> list[str]:
     """A row of vertex, level and parent for each reached vertex."""
-    extension, names = check_output(path, TREE_FILES), result._names
-    order = result._by_level()
-    batches = (order[at : at + _BATCH] for at in range(0, len(order), _BATCH))
-    rows = ((v, result.levels[v], result.parents[v]) for v in batches)
+    extension, formulas = check_output(path, TREE_FILES), 0
     with atomic.replacing(path) as file:
         if extension == ".parquet":
-            labels = _typed(names)
-            tables = (
-                pa.table({"vertex": labels.take(v), "level": level, "parent": labels.take(parent)})
-                for v, level, parent in rows
-            )
-            _parquet(file, tables)
-            return []
-        if extension == ".json":
-            labels = _typed(names)
-            if names.labels is not None and names.labels.dtype == object:
-                labels = pa.array(map(json.dumps, names.labels), pa.large_string())
+            columns = ((_typed(v), level, _typed(parent)) for v, level, parent in batches)
+            _parquet(file, (pa.table(list(each), TreeRows._fields) for each in columns))
+        elif extension == ".json":
             file.write(b"[")
-            for number, (v, level, parent) in enumerate(rows):
-                record = ',\n{"vertex": ', labels.take(v), ', "level": ', level, ', "parent": '
-                file.write(_joined(*record, labels.take(parent), "}")[number == 0 :])
+            for number, (v, level, parent) in enumerate(batches):
+                record = ',\n{"vertex": ', _as_json(v), ', "level": ', level, ', "parent": '
+                file.write(_joined(*record, _as_json(parent), "}")[number == 0 :])
             file.write(b"\n]\n")
-            return []
-        delimiter = EDGE_LISTS[extension]
-        labels, notes = _as_text(names, delimiter)
-        file.write(delimiter.join(["vertex", "level", "parent\n"]).encode())
-        for v, level, parent in rows:
-            file.write(
-                _joined(labels.take(v), delimiter, level, delimiter, labels.take(parent), "\n")
-            )
-        return notes
+        else:
+            between = EDGE_LISTS[extension]
+            file.write(f"{between.join(TreeRows._fields)}\n".encode())
+            for v, level, parent in batches:
+                (vertices, count), (parents, _) = _as_text(v, between), _as_text(parent, between)
+                file.write(_joined(vertices, between, level, between, parents, "\n"))
+                formulas += count
+    return _formula_notes(formulas)
 
 
-def _edges(graph: Graph) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+def _edges(graph: LocalGraph) -> Iterator[tuple[np.ndarray, np.ndarray]]:
     """Batches of (tails, heads), at least one; an undirected edge comes once, with tail ≥ head."""
     done = 0
-    for tails, heads in graph._block.by_tail.batches(_BATCH):
+    for tails, heads in graph.block.by_tail.batches(_BATCH):
         yield (tails, heads) if graph.directed else (tails[tails >= heads], heads[tails >= heads])
         done += len(tails)
         progress.report("writing", done, graph.nnz)
@@ -104,21 +93,22 @@ def _edges(graph: Graph) -> Iterator[tuple[np.ndarray, np.ndarray]]:
         yield np.empty(0, np.int64), np.empty(0, np.int64)
 
 
-def _matrix_market(graph: Graph, file: IO[bytes]) -> list[str]:
+def _matrix_market(graph: LocalGraph, file: IO[bytes]) -> list[str]:
     symmetry = "general" if graph.directed else "symmetric"
     file.write(f"%%MatrixMarket matrix coordinate pattern {symmetry}\n".encode())
-    file.write(f"{graph.n} {graph.n} {graph._edges}\n".encode())
+    file.write(f"{graph.n} {graph.n} {graph.edges}\n".encode())
     for tails, heads in _edges(graph):
         file.write(_joined(tails + 1, " ", heads + 1, "\n"))
-    if graph.labels is None:
+    if graph.names.labels is None:
         return ["Matrix Market counts from 1, so vertex v is written as v + 1"]
-    if np.array_equal(graph.labels, np.arange(1, graph.n + 1)):
+    if np.array_equal(graph.names.labels, np.arange(1, graph.n + 1)):
         return []
     return [f"Matrix Market cannot hold labels: they become 1 to {graph.n:,} in order{_KEEPS_ALL}"]
 
 
-def _edge_list(graph: Graph, file: IO[bytes], delimiter: str) -> list[str]:
-    labels, notes = _as_text(graph._names, delimiter)
+def _edge_list(graph: LocalGraph, file: IO[bytes], delimiter: str) -> list[str]:
+    labels, formulas = _as_text(_all(graph.names), delimiter)
+    notes = _formula_notes(formulas)
     header, end = ["source", "target"], "\n"
     if delimiter == " ":
         file.write(f"# {'Directed' if graph.directed else 'Undirected'} graph\n".encode())
@@ -129,8 +119,8 @@ def _edge_list(graph: Graph, file: IO[bytes], delimiter: str) -> list[str]:
         file.write(f"{delimiter.join(header)}\n".encode())
     for tails, heads in _edges(graph):
         file.write(_joined(labels.take(tails), delimiter, labels.take(heads), end))
-    if graph.labels is not None and graph.labels.dtype == object and graph.n:
-        texts = [label for label in graph.labels if isinstance(label, str)]
+    if graph.names.labels is not None and graph.names.labels.dtype == object and graph.n:
+        texts = [label for label in graph.names.labels if isinstance(label, str)]
         if any(
             text != text.strip() or not text or re.search("[\r\0\ufeff]", text) for text in texts
         ):
@@ -140,11 +130,11 @@ def _edge_list(graph: Graph, file: IO[bytes], delimiter: str) -> list[str]:
     return notes
 
 
-def _parquet_edges(graph: Graph, file: IO[bytes]) -> list[str]:
+def _parquet_edges(graph: LocalGraph, file: IO[bytes]) -> list[str]:
     from .parquet import DIRECTED, INTEGER_IDS
 
-    labels = _typed(graph._names)
-    integers = not graph.n or isinstance(graph._names.name(0), int)
+    labels = _typed(_all(graph.names))
+    integers = not graph.n or isinstance(graph.names.name(0), int)
     metadata = {DIRECTED: json.dumps(graph.directed), INTEGER_IDS: json.dumps(integers)}
     tables = (
         pa.table({"source": labels.take(tails), "target": labels.take(heads)}, metadata=metadata)
@@ -154,7 +144,7 @@ def _parquet_edges(graph: Graph, file: IO[bytes]) -> list[str]:
     return []
 
 
-def _parquet(file: IO[bytes], tables: Iterator[Any]) -> None:
+def _parquet(file: IO[bytes], tables: Iterator[ArrowTable]) -> None:
     import pyarrow.parquet as pq
 
     first = next(tables)
@@ -164,34 +154,45 @@ def _parquet(file: IO[bytes], tables: Iterator[Any]) -> None:
             writer.write_table(table)
 
 
-def _typed(names: Names) -> Any:
-    """Every vertex's name in Arrow. Integers past 64 bits become their digits."""
-    labels = names.at(np.arange(names.n))
-    return (
-        pa.array(map(str, labels), pa.large_string())
-        if labels.dtype == object
-        else pa.array(labels)
-    )
+def _all(names: Names) -> np.ndarray:
+    return names.at(np.arange(names.n))
 
 
-def _as_text(names: Names, delimiter: str) -> tuple[Any, list[str]]:
-    """Every vertex's name as a field: quoted where needed, and never a formula."""
-    if names.labels is None or names.labels.dtype != object:
-        return _typed(names), []
-    fields, formulas = [], 0
-    for label in map(str, names.labels):
+def _typed(labels: np.ndarray) -> ArrowArray:
+    """Names in Arrow. Integers past 64 bits become their digits."""
+    if labels.dtype != object:
+        return pa.array(labels)
+    return pa.array(map(str, labels), pa.large_string())
+
+
+def _as_json(labels: np.ndarray) -> ArrowArray:
+    if labels.dtype != object:
+        return pa.array(labels)
+    return pa.array(map(cache(json.dumps), labels), pa.large_string())
+
+
+def _as_text(labels: np.ndarray, delimiter: str) -> tuple[ArrowArray, int]:
+    """Names as fields: quoted where needed, and never a formula. Also, how many looked like one."""
+    if labels.dtype != object:
+        return pa.array(labels), 0
+    distinct, fields, formulas = pc.dictionary_encode(_typed(labels)), [], 0
+    for label in distinct.dictionary.to_pylist():
         if delimiter != " " and _FORMULA.match(label) and not re.fullmatch("-[0-9]+", label):
             label, formulas = f"'{label}", formulas + 1
         if not label or re.search(r'[\s,;|"]|^[#%]', label):
             label = '"' + label.replace('"', '""') + '"'
         fields.append(label)
+    return pa.array(fields, pa.large_string()).take(distinct.indices), formulas
+
+
+def _formula_notes(formulas: int) -> list[str]:
     note = (
         f"{counted(formulas, 'label')} got a leading ' so that no spreadsheet runs it as a formula"
     )
-    return pa.array(fields, pa.large_string()), [f"{note}; Parquet is exact"] if formulas else []
+    return [f"{note}; Parquet is exact"] if formulas else []
 
 
-def _joined(*columns: Any) -> memoryview:
+def _joined(*columns: ArrowArray | np.ndarray | str) -> memoryview:
     """Row by row, the concatenation of columns and constant strings."""
     text = [
         pa.scalar(c, pa.large_string())

@@ -6,7 +6,7 @@ decline loads neither NumPy nor Numba.
 
 import math
 from collections.abc import Hashable, Iterator
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import networkx as nx
 
@@ -32,9 +32,10 @@ def convert_from_nx(G: nx.Graph, *_: object, **__: object) -> "BackendGraph":
     return graph
 
 
-def convert_to_nx(result: Any, **_: object) -> Any:
-    ours = getattr(result, "__networkx_backend__", None) == "semiring_bfs"
-    return result.to_networkx() if ours else result
+def convert_to_nx(result: object, **_: object) -> object:
+    from .graph import BackendGraph
+
+    return result.to_networkx() if isinstance(result, BackendGraph) else result
 
 
 def single_source_shortest_path_length(
@@ -68,7 +69,7 @@ def ancestors(G: "BackendGraph", source: Hashable) -> set[Hashable]:
     return _relatives(G, source, backwards=True)
 
 
-def descendants_at_distance(G: "BackendGraph", source: Hashable, distance: Any) -> set[Hashable]:
+def descendants_at_distance(G: "BackendGraph", source: Hashable, distance: int) -> set[Hashable]:
     if source not in G:
         raise nx.NetworkXError(f"The node {source} is not in the graph.")
     if distance not in range(len(G.positions)):

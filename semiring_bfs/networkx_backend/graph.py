@@ -5,11 +5,11 @@ from collections.abc import Callable, Hashable
 import networkx as nx
 import numpy as np
 
+from ..algorithms.bfs import bfs
 from ..engines.fused.discovery import discover
 from ..graph import Graph
-from ..inputs import adjacency_rows
+from ..model.patterns import adjacency_rows
 from ..runtime.forks import cached
-from ..search import bfs
 
 
 class BackendGraph:

@@ -6,7 +6,7 @@ import sys
 import threading
 from collections.abc import Iterator
 from importlib.util import find_spec
-from typing import Any
+from types import ModuleType
 
 from . import forks
 from .threads import default_threads
@@ -38,7 +38,7 @@ def at_hand() -> bool:
         return False
 
 
-def start() -> Any:
+def start() -> ModuleType:
     """The `graphblas` module, initialised. Its lazy set-up is not thread-safe, hence the lock."""
     with forks.exclusive:
         try:

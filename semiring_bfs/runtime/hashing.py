@@ -1,14 +1,12 @@
 """A 64-bit mixing function: the generator's random numbers and the symmetry fingerprint."""
 
-from typing import Any
-
 import numpy as np
 
 from .jit import helper
 
 
 @helper
-def mix(value: Any) -> Any:
+def mix(value: np.uint64) -> np.uint64:
     """The SplitMix64 finaliser: a bijection in which every input bit affects every output bit."""
     z = np.uint64(value)
     z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)

@@ -1,6 +1,6 @@
 """Machine instructions that Numba does not offer, written as portable LLVM."""
 
-from typing import Any
+from collections.abc import Callable
 
 import numpy as np
 from llvmlite import ir
@@ -8,55 +8,61 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
+from ..foreign import Builder, Kernel, LLVMType, LLVMValue, NumbaContext, NumbaType
+
+Values = tuple[LLVMValue, ...]
+#: A signature, and the function that emits the code.
+Intrinsic = tuple[NumbaType, Callable[..., LLVMValue]]
+
 I1, I8, I32, I64 = (ir.IntType(bits) for bits in (1, 8, 32, 64))
 #: The cast to a signed 64-bit integer. Unsigned indices need it before any subtraction.
-i64: Any = np.int64
+i64: Kernel = np.int64
 
 
-def call(builder: Any, name: str, returns: Any, *arguments: Any) -> Any:
+def call(builder: Builder, name: str, returns: LLVMType, *arguments: LLVMValue) -> LLVMValue:
     """Emit a call to one of LLVM's own intrinsics, or to the C library."""
     signature = ir.FunctionType(returns, [argument.type for argument in arguments])
     return builder.call(cgutils.get_or_insert_function(builder.module, signature, name), arguments)
 
 
 @intrinsic
-def raw(_: Any, array: Any) -> Any:
+def raw(_: object, array: NumbaType) -> Intrinsic:
     """A pointer to a contiguous array that the kernel's caller keeps alive.
 
     Indexing it costs no test for negative indices, and passing it costs no reference count.
     """
 
-    def emit(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+    def emit(context: NumbaContext, builder: Builder, _: object, arguments: Values) -> LLVMValue:
         return context.make_array(array)(context, builder, arguments[0]).data
 
     return types.CPointer(array.dtype)(array), emit
 
 
 @intrinsic
-def moved(_: Any, pointer: Any, count: Any) -> Any:
+def moved(_: object, pointer: NumbaType, count: NumbaType) -> Intrinsic:
     """The pointer to pointer[count]."""
 
-    def emit(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+    def emit(context: NumbaContext, builder: Builder, _: object, arguments: Values) -> LLVMValue:
         return builder.gep(arguments[0], arguments[1:])
 
     return types.CPointer(pointer.dtype)(pointer, types.int64), emit
 
 
 @intrinsic(prefer_literal=True)
-def scratch(_: Any, size: Any) -> Any:
+def scratch(_: object, size: NumbaType) -> Intrinsic:
     """A pointer to `size` (a constant) 64-bit integers on the stack."""
 
-    def emit(context: Any, builder: Any, *_: Any) -> Any:
+    def emit(context: NumbaContext, builder: Builder, *_: object) -> LLVMValue:
         return cgutils.alloca_once(builder, I64, size=size.literal_value)
 
     return types.CPointer(types.int64)(size), emit
 
 
 @intrinsic
-def prefetch(_: Any, pointer: Any, index: Any) -> Any:
+def prefetch(_: object, pointer: NumbaType, index: NumbaType) -> Intrinsic:
     """Start loading pointer[index] into the cache. Any index is safe."""
 
-    def emit(context: Any, builder: Any, _: Any, arguments: Any) -> None:
+    def emit(context: NumbaContext, builder: Builder, _: object, arguments: Values) -> None:
         address = builder.bitcast(builder.gep(arguments[0], arguments[1:]), I8.as_pointer())
         call(builder, "llvm.prefetch.p0", ir.VoidType(), address, I32(0), I32(3), I32(1))
 
@@ -64,40 +70,40 @@ def prefetch(_: Any, pointer: Any, index: Any) -> Any:
 
 
 @intrinsic
-def lowest_bit(_: Any, word: Any) -> Any:
+def lowest_bit(_: object, word: NumbaType) -> Intrinsic:
     """The position of the lowest set bit of a non-zero word."""
 
-    def emit(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+    def emit(context: NumbaContext, builder: Builder, _: object, arguments: Values) -> LLVMValue:
         return builder.cttz(arguments[0], I1(1))
 
     return types.int64(types.int64), emit
 
 
 @intrinsic
-def count_bits(_: Any, word: Any) -> Any:
+def count_bits(_: object, word: NumbaType) -> Intrinsic:
     """The number of set bits in a word."""
 
-    def emit(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+    def emit(context: NumbaContext, builder: Builder, _: object, arguments: Values) -> LLVMValue:
         return builder.ctpop(arguments[0])
 
     return types.int64(types.int64), emit
 
 
 @intrinsic
-def take_ticket(_: Any, counter: Any) -> Any:
+def take_ticket(_: object, counter: NumbaType) -> Intrinsic:
     """Atomically return counter[0] and add one to it: how threads share out chunks of work."""
 
-    def emit(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+    def emit(context: NumbaContext, builder: Builder, _: object, arguments: Values) -> LLVMValue:
         return builder.atomic_rmw("add", arguments[0], I64(1), "monotonic")
 
     return types.int64(counter), emit
 
 
 @intrinsic
-def yield_unless(_: Any, flag: Any) -> Any:
+def yield_unless(_: object, flag: NumbaType) -> Intrinsic:
     """Whether another thread has set flag[0]. If not, let any waiting thread have the core."""
 
-    def emit(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+    def emit(context: NumbaContext, builder: Builder, _: object, arguments: Values) -> LLVMValue:
         is_set = builder.icmp_signed("!=", builder.load_atomic(arguments[0], "acquire", 8), I64(0))
         with builder.if_then(builder.not_(is_set)):
             call(builder, "sched_yield", I32)

@@ -4,29 +4,29 @@ import contextlib
 import hashlib
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
 import numba
 from numba.core import caching
 from numba.core.runtime import rtsys
 
+from ..foreign import Kernel, NumbaContext, NumbaType
 from .stamp import stamp
 
 # Without Numba's runtime a kernel cannot allocate, and counts no references in its loops.
 _OPTIONS = {"_nrt": False, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
-def kernel(function: Callable[..., Any]) -> Any:
+def kernel(function: Callable[..., object]) -> Kernel:
     """Compile a function that Python calls. It runs without the GIL and checks nothing."""
     if numba.config.DISABLE_JIT:
         return _refuse
     dispatcher = numba.njit(**_OPTIONS)(function)
     with contextlib.suppress(RuntimeError, OSError):  # No writable folder: compile in memory.
-        dispatcher._cache = _Cache(function)
+        dispatcher._cache = _Cache(function)  # noqa: SLF001
     return dispatcher
 
 
-def helper(function: Callable[..., Any]) -> Any:
+def helper(function: Callable[..., object]) -> Kernel:
     """Compile a function that only kernels call, and inline it into them."""
     return numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function)
 
@@ -43,18 +43,18 @@ class _Cache(caching.FunctionCache):
     helpers in other files, so here the stamp covers every file that the kernel's imports reach.
     """
 
-    def __init__(self, function: Callable[..., Any]) -> None:
+    def __init__(self, function: Callable[..., object]) -> None:
         super().__init__(function)
         # Taken now: a file that is edited after its import is not what gets compiled.
         self._stamp = stamp(Path(function.__code__.co_filename))
 
-    def _select(self, signature: Any, codegen: Any) -> None:
+    def _select(self, signature: NumbaType, codegen: NumbaContext) -> None:
         key = hashlib.sha256(repr((signature, codegen.magic_tuple())).encode()).hexdigest()[:16]
         self._cache_file = caching.IndexDataCacheFile(
             self._cache_path, f"{self._impl.filename_base}.{key}", self._stamp
         )
 
-    def load_overload(self, signature: Any, context: Any) -> Any:
+    def load_overload(self, signature: NumbaType, context: NumbaContext) -> object:
         self._select(signature, context.codegen())
         try:
             # Numba would first import its whole library of functions, which takes half a second
@@ -64,7 +64,7 @@ class _Cache(caching.FunctionCache):
         except Exception:  # A damaged or unreadable entry is a miss.
             return None
 
-    def save_overload(self, signature: Any, compiled: Any) -> None:
+    def save_overload(self, signature: NumbaType, compiled: Kernel) -> None:
         self._select(compiled.signature.args, compiled.codegen)
         with contextlib.suppress(OSError):  # A full disk costs only the next start-up.
             self._cache_file.flush()

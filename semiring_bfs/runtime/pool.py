@@ -6,9 +6,9 @@ third as long as the search itself. Only memory is reused; callers fill it anew.
 
 import weakref
 from collections import deque
-from typing import Any
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 SMALLEST = 1 << 20
 MOST_IDLE = 1 << 28
@@ -19,7 +19,7 @@ _CACHE_LINE = 64
 _idle: deque[np.ndarray] = deque(maxlen=MOST_ARRAYS)
 
 
-def empty(size: int, dtype: Any) -> np.ndarray:
+def empty(size: int, dtype: DTypeLike) -> np.ndarray:
     """Like `np.empty`. The memory comes back here when the array and all its views are gone."""
     nbytes = int(size) * np.dtype(dtype).itemsize
     if not SMALLEST <= nbytes <= MOST_IDLE:

@@ -12,7 +12,7 @@ from collections.abc import Callable
 from functools import cache, partial
 from itertools import pairwise
 from queue import SimpleQueue
-from typing import Any, TypeVar
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 
@@ -80,7 +80,8 @@ def in_parallel(task: Callable[[int], T], threads: int) -> list[T]:
     """
     if threads == 1:
         return [task(0)]
-    parts, replies = deque(enumerate(partial(task, k) for k in range(threads))), _Mailbox()
+    parts = deque(enumerate(partial(task, k) for k in range(threads)))
+    replies: _Mailbox[tuple[int, T, Exception | None]] = _Mailbox()
     workers = [_worker() for _ in range(1, threads)]
     try:
         for worker in workers:
@@ -104,18 +105,18 @@ def over_ranges(task: Callable[[int, int], T], size: int, threads: int) -> list[
     return in_parallel(lambda part: task(*ranges[part]), threads)
 
 
-class _Mailbox:
+class _Mailbox(Generic[T]):
     """A queue whose reader stays awake for a while: an idle core can take a millisecond to wake."""
 
     def __init__(self) -> None:
-        self._queue: SimpleQueue = SimpleQueue()
+        self._queue: SimpleQueue[T] = SimpleQueue()
         self._bell = np.zeros(1, np.int64)
 
-    def put(self, item: Any) -> None:
+    def put(self, item: T) -> None:
         self._queue.put(item)
         self._bell[0] = 1
 
-    def get(self) -> Any:
+    def get(self) -> T:
         self._bell[0] = 0
         if self._queue.empty():
             _listen(self._bell)
@@ -134,7 +135,7 @@ def _worker() -> _Mailbox:
         return _idle.pop()
     except IndexError:
         _listen(np.ones(1, np.int64))  # Compile here, where an error reaches the caller.
-        inbox = _Mailbox()
+        inbox: _Mailbox[tuple[deque, _Mailbox]] = _Mailbox()
         threading.Thread(target=_serve, args=(inbox,), name="semiring_bfs", daemon=True).start()
         return inbox
 

@@ -3,13 +3,12 @@
 They read, and those that write also write, all 64 places: these must exist, and be this thread's.
 """
 
-from typing import Any
-
 from llvmlite import binding, ir
 from numba import types
 from numba.extending import intrinsic
 
-from .intrinsics import I1, I32, I64, call
+from ..foreign import Builder, LLVMValue, NumbaContext, NumbaType
+from .intrinsics import I1, I32, I64, Intrinsic, Values, call
 
 #: Without AVX-512, LLVM turns a masked gather into a branch per lane, which is slower than a loop.
 FAST_GATHER = binding.get_host_cpu_features().get("avx512bw", False)
@@ -18,10 +17,10 @@ _MASK = ir.VectorType(I1, 64)
 
 
 @intrinsic
-def add_where(_: Any, pointer: Any, mask: Any, value: Any) -> Any:
+def add_where(_: object, pointer: NumbaType, mask: NumbaType, value: NumbaType) -> Intrinsic:
     """pointer[k] += value, for each set bit k."""
 
-    def emit(context: Any, builder: Any, _: Any, arguments: Any) -> None:
+    def emit(context: NumbaContext, builder: Builder, _: object, arguments: Values) -> None:
         address = _lanes(builder, arguments[0])
         items = builder.load(address, align=1)
         sums = builder.add(items, _repeated(builder, arguments[2]))
@@ -31,10 +30,12 @@ def add_where(_: Any, pointer: Any, mask: Any, value: Any) -> Any:
 
 
 @intrinsic
-def copy_where(_: Any, target: Any, source: Any, mask: Any, addend: Any) -> Any:
+def copy_where(
+    _: object, target: NumbaType, source: NumbaType, mask: NumbaType, addend: NumbaType
+) -> Intrinsic:
     """target[k] = source[k] + addend, for each set bit k."""
 
-    def emit(context: Any, builder: Any, _: Any, arguments: Any) -> None:
+    def emit(context: NumbaContext, builder: Builder, _: object, arguments: Values) -> None:
         into, out_of = (_lanes(builder, pointer) for pointer in arguments[:2])
         old, new = builder.load(into, align=1), builder.load(out_of, align=1)
         resize = builder.zext if source.dtype.bitwidth < target.dtype.bitwidth else builder.trunc
@@ -45,10 +46,10 @@ def copy_where(_: Any, target: Any, source: Any, mask: Any, addend: Any) -> Any:
 
 
 @intrinsic
-def members(_: Any, bitmap: Any, vertices: Any, mask: Any) -> Any:
+def members(_: object, bitmap: NumbaType, vertices: NumbaType, mask: NumbaType) -> Intrinsic:
     """The set bits k for which vertices[k] is in the bitmap."""
 
-    def emit(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+    def emit(context: NumbaContext, builder: Builder, _: object, arguments: Values) -> LLVMValue:
         ids = builder.load(_lanes(builder, arguments[1]), align=1)
         item = ids.type.element  # The bitmap is read in words as wide as the ids.
         words = builder.bitcast(arguments[0], item.as_pointer())
@@ -63,10 +64,10 @@ def members(_: Any, bitmap: Any, vertices: Any, mask: Any) -> Any:
     return types.int64(bitmap, vertices, types.int64), emit
 
 
-def _lanes(builder: Any, pointer: Any) -> Any:
+def _lanes(builder: Builder, pointer: LLVMValue) -> LLVMValue:
     return builder.bitcast(pointer, ir.VectorType(pointer.type.pointee, 64).as_pointer())
 
 
-def _repeated(builder: Any, value: Any) -> Any:
+def _repeated(builder: Builder, value: LLVMValue) -> LLVMValue:
     single = builder.insert_element(ir.VectorType(value.type, 64)(ir.Undefined), value, I32(0))
     return builder.shuffle_vector(single, single, ir.VectorType(I32, 64)(None))

@@ -54,12 +54,13 @@ def transpose(rows: Rows, threads: int | None = None) -> Rows:
     return from_edges(rows.indices, rows.entry_rows(), (rows.ncols, rows.nrows), threads=threads)
 
 
-def canonical(rows: Rows, *, mirror: bool = False) -> Rows:
+def canonical(rows: Rows, *, mirror: bool = False, threads: int | None = None) -> Rows:
     """The pattern with sorted rows and no duplicates; with `mirror`, joined with its transpose."""
-    return from_edges(rows.entry_rows(), rows.indices, (rows.nrows, rows.ncols), mirror=mirror)
+    shape = rows.nrows, rows.ncols
+    return from_edges(rows.entry_rows(), rows.indices, shape, mirror=mirror, threads=threads)
 
 
-def compact(rows: Rows, *, copy: bool) -> Rows:
+def compact(rows: Rows, *, copy: bool, threads: int) -> Rows:
     """A CSR pattern in the narrowest types that hold it."""
     index = index_type(max(rows.nrows, rows.ncols))
     indices = rows.indices
@@ -70,7 +71,7 @@ def compact(rows: Rows, *, copy: bool) -> Rows:
         over_ranges(
             lambda a, b: np.copyto(indices[a:b], rows.indices[a:b], "unsafe"),
             rows.nnz,
-            worthwhile(default_threads(), rows.nnz // 16),
+            worthwhile(threads, rows.nnz // 16),
         )
     return Rows.csr(rows.indptr.astype(offset_type(rows.nnz), copy=copy), indices, rows.ncols)
 

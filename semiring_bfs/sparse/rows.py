@@ -1,9 +1,12 @@
 """A sparsity pattern stored by rows, as CSR or doubly compressed (the paper's DCSC)."""
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import DTypeLike
+
+from ..foreign import SciPyMatrix
 
 # Ids and offsets below these limits are stored in 32 bits. Tests lower them to force 64 bits.
 NARROW_IDS = 2**31
@@ -105,7 +108,7 @@ class Rows(NamedTuple):
         for first, last in zip(cuts, cuts[1:], strict=False):  # noqa: RUF007
             yield self.entry_rows(first, last), self.indices[self.indptr[first] : self.indptr[last]]
 
-    def to_scipy(self, dtype: Any = bool) -> Any:
+    def to_scipy(self, dtype: DTypeLike = bool) -> SciPyMatrix:
         """This CSR pattern as a `csr_array` of ones, which shares our indices where it can."""
         from scipy.sparse import csr_array
 

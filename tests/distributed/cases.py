@@ -9,6 +9,7 @@ import warnings
 from pathlib import Path
 
 from semiring_bfs.distributed import Grid
+from semiring_bfs.model.face import inside
 from tests.distributed import reading, searching
 from tests.helpers import HAS_GRAPHBLAS
 
@@ -28,8 +29,8 @@ def main(pr, pc, folder):
                 function(grid, Path(folder))
             except BaseException:
                 traceback.print_exc()
-                grid._world.comm.Abort(1)
-            grid._world.comm.Barrier()
+                inside(grid).world.comm.Abort(1)
+            inside(grid).world.comm.Barrier()
             if grid.rank == 0:
                 print(name, flush=True)
 

@@ -11,6 +11,7 @@ import pytest
 from semiring_bfs import bfs, read_graph
 from semiring_bfs.distributed import DistMatrix
 from semiring_bfs.io.source import Source
+from semiring_bfs.model.face import inside
 from tests.helpers import shared_graphs
 
 EDGES = np.random.default_rng(0).integers(1, 90, (300, 2))
@@ -20,7 +21,7 @@ TEXT = "".join(f"{u} {v}\n" for u, v in EDGES)
 def written(grid, path, content):
     if grid.rank == 0:
         path.write_bytes(content.encode() if isinstance(content, str) else content)
-    grid._world.comm.Barrier()
+    inside(grid).world.comm.Barrier()
     return path
 
 
@@ -63,7 +64,7 @@ def each_rank_reads_and_names_only_its_share(grid, folder):
         patch.setattr(Source, "blocks", lambda *a: (sizes.append(len(b)) or b for b in blocks(*a)))
         D = DistMatrix.read(grid, path)
     assert sum(sizes) < path.stat().st_size / grid.size + 100_000
-    assert D._names.part.n < 1.2 * D.n / grid.size
+    assert inside(D).names.part.n < 1.2 * D.n / grid.size
     with pytest.raises(ValueError, match="nearest are 7 and 14"):
         bfs(D, 8)
 
@@ -93,7 +94,7 @@ def public_files(grid, folder):
             options = {"directed": False} if "--undirected" in case["options"] else {}
             options |= {"columns": (2, 4)} if "--columns" in case["options"] else {}
             D = DistMatrix.read(grid, case["path"], **options)
-            result = bfs(D, D._names.parse(case["source"]))
+            result = bfs(D, inside(D).names.parse(case["source"]))
             assert (D.n, result.level_sizes) == (case["vertices"], case["level_sizes"])
 
 

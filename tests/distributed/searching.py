@@ -11,7 +11,9 @@ import pytest
 import scipy.sparse as sp
 
 from semiring_bfs import Graph, InvalidTree, bfs, rmat, validate
-from semiring_bfs.distributed import CostModel, DistMatrix, Grid, channel
+from semiring_bfs.distributed import CostModel, DistMatrix, Grid
+from semiring_bfs.distributed.comm import channel
+from semiring_bfs.model.face import inside
 from semiring_bfs.runtime import memory, threads
 from semiring_bfs.sparse import rows
 from tests.helpers import (
@@ -126,7 +128,7 @@ def blocks_are_balanced_and_dcsc_is_small(grid, folder):
     assert spread(grid, A[order][:, order]).imbalance < 1.3
     D = spread(grid, random_graph(10**6, 1000, 0))
     assert D.storage == "dcsc"
-    assert grid._world.sum(D.prepare()._block.nbytes) < 40 * D.nnz + 100 * grid.size
+    assert inside(grid).world.sum(inside(D.prepare()).block.nbytes) < 40 * D.nnz + 100 * grid.size
     assert D.bytes_per_rank().shape == D.loads.shape == grid.shape
 
 
@@ -233,11 +235,11 @@ def ranks_of_one_host_share_its_memory(grid, folder):
         if grid.size > 1:
             with pytest.raises(MemoryError, match=f"on {grid.size} ranks of one host"):
                 DistMatrix.from_edges(grid, [], [], n)
-        grid._require(int(need) * (grid.rank == 0), "one rank's work")
-        with grid._in_equal_shares():
+        inside(grid).require(int(need) * (grid.rank == 0), "one rank's work")
+        with inside(grid).in_equal_shares():
             assert memory.available() == int(need / 0.7) // grid.size
     with patched((memory, "pools", lambda: {f"group {grid.rank}": 10**9})):
-        grid._require(10**9, "work under a limit per rank")
+        inside(grid).require(10**9, "work under a limit per rank")
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("OMP_NUM_THREADS", "1")
         with Grid(shape=grid.shape) as limited:
@@ -245,17 +247,17 @@ def ranks_of_one_host_share_its_memory(grid, folder):
 
 
 def a_sub_communicator_works_alone(grid, folder):
-    half = grid._world.comm.Split(grid.rank % 2)
+    half = inside(grid).world.comm.Split(grid.rank % 2)
     with Grid(half) as small:
         if grid.rank % 2 == 0:  # The others make no call at all.
             check(spread(small, path_graph(6)), path_graph(6), 0)
-        comms = [channel.comm for channel in small._open]
+        comms = [channel.comm for channel in inside(small)._open]
     assert not any(comms)
     with pytest.raises(ValueError, match="closed"):
         DistMatrix.rmat(small, 3)
     half.Free()
-    assert grid._world.sum(grid.threads) <= max(
-        grid.size, len(set().union(*grid._world.comm.allgather(threads.usable_cores())))
+    assert inside(grid).world.sum(grid.threads) <= max(
+        grid.size, len(set().union(*inside(grid).world.comm.allgather(threads.usable_cores())))
     )
 
 

@@ -1,7 +1,7 @@
 import pytest
 
 from semiring_bfs.distributed import CostModel
-from semiring_bfs.distributed.grid import squarest
+from semiring_bfs.distributed.comm.ranks import squarest
 
 
 def test_the_papers_formulas():

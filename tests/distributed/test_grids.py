@@ -5,6 +5,7 @@ import pytest
 from tests.distributed.cases import CASES
 from tests.helpers import mpiexec
 
+pytestmark = pytest.mark.mpi
 GRIDS = ["1x1", "1x2", "2x1", "1x3", "2x2", "2x3", "3x2", "3x3"]
 
 

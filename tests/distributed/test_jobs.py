@@ -8,6 +8,7 @@ import pytest
 
 from tests.helpers import mpiexec, python, run
 
+pytestmark = pytest.mark.mpi
 CLI = ("-m", "semiring_bfs")
 NO_MPI = {"MPI4PY_LIBMPI": "/nowhere/libmpi.so"}
 
@@ -24,9 +25,9 @@ def sabotaged(code):
     """The console script, in which rank 1 runs `code` in the middle of the search."""
     return (
         "import os; from semiring_bfs.cli import main\n"
-        "from semiring_bfs.distributed import phases\n"
-        f"expand = phases.expand\ndef fail(grid, piece):\n if grid.rank == 1: {code}\n"
-        " return expand(grid, piece)\nphases.expand = fail; main()"
+        "from semiring_bfs.distributed.comm import phases\n"
+        f"expand = phases.expand\ndef fail(layout, piece):\n if layout.ranks.rank == 1: {code}\n"
+        " return expand(layout, piece)\nphases.expand = fail; main()"
     )
 
 

@@ -15,6 +15,7 @@ import scipy.sparse as sp
 
 from semiring_bfs import bfs, read_graph
 from semiring_bfs.io import integers
+from semiring_bfs.model.face import inside
 from semiring_bfs.runtime import memory
 from tests.helpers import ROOT, edge_set, random_graph, shared_graphs
 
@@ -67,7 +68,7 @@ def test_public_files(case):
             read_graph(case["path"], **options)
         return
     G = read_graph(case["path"], **options)
-    result = bfs(G, G._names.parse(case["source"]))
+    result = bfs(G, inside(G).names.parse(case["source"]))
     assert (G.n, result.level_sizes) == (case["vertices"], case["level_sizes"])
 
 

@@ -12,8 +12,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from semiring_bfs import Graph, bfs, read_graph
-from semiring_bfs.io import atomic
-from semiring_bfs.io.write import write_graph, write_tree
+from semiring_bfs.io import atomic, write
+from semiring_bfs.model.face import inside
 from tests.helpers import edge_set, random_graph
 
 NAMES = ["g.txt", "g.csv", "g.tsv.gz", "g.el.zst", "g.parquet", "g.npz"]
@@ -24,6 +24,14 @@ words = st.text(st.sampled_from("ab0 ,;|\"'#%é東\t\n<"), min_size=1, max_size=
 edge_lists = st.one_of(
     st.lists(st.tuples(ids, ids), min_size=1, max_size=12) for ids in (integers, words)
 )
+
+
+def write_graph(G, path):
+    return write.write_graph(inside(G), path)
+
+
+def write_tree(result, path):
+    return write.write_tree(inside(result).in_order(), path)
 
 
 def labelled(edges, directed=True):
@@ -84,7 +92,7 @@ def test_a_damaged_file_gives_a_clean_error_or_a_graph(tmp_path, name):
         except (ValueError, MemoryError) as error:
             message = str(error)
         else:
-            G._block.by_tail.to_scipy().check_format(full_check=True)
+            inside(G).block.by_tail.to_scipy().check_format(full_check=True)
             continue
         assert message.startswith(str(path))
 

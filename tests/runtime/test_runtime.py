@@ -98,7 +98,7 @@ def test_an_error_in_a_worker_reaches_the_caller():
         ("runtime/jit.py", True),
         ("runtime/vectors.py", True),
         ("sparse/bitmap.py", True),
-        ("plot.py", False),
+        ("display/plot.py", False),
     ],
 )
 def test_an_edit_to_what_a_kernel_imports_changes_its_stamp(tmp_path, edited, stale):

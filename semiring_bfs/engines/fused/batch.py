@@ -5,8 +5,6 @@
 with n × 64 matrices of bits, so that one OR moves every search along an edge.
 """
 
-from typing import Any
-
 import numpy as np
 
 from ...runtime import pool
@@ -101,7 +99,7 @@ def _pull(
 
 
 @kernel
-def _write_levels(planes: np.ndarray, out: Any) -> None:
+def _write_levels(planes: np.ndarray, out: np.ndarray) -> None:
     """out[s, v] = (bit s of v's words, read across the planes) − 1, a cached strip at a time.
 
     Byte k of `octets` holds eight sources' bits of plane k. A product then gathers one source's.

@@ -1,8 +1,7 @@
 """Kernels on bitmaps: testing bits, converting a frontier, counting its edges."""
 
-from typing import Any
-
 import numpy as np
+from numpy.typing import DTypeLike
 
 from ...runtime import pool
 from ...runtime.intrinsics import i64, lowest_bit, prefetch, raw
@@ -13,13 +12,13 @@ from ...sparse.rows import Rows
 
 
 @helper
-def has(words: Any, v: int) -> int:
+def has(words: np.ndarray, v: int) -> int:
     """1 if v is in the bitmap, else 0."""
     return words[v >> 6] >> (v & 63) & 1
 
 
 @helper
-def add(words: Any, v: int) -> None:
+def add(words: np.ndarray, v: int) -> None:
     words[v >> 6] |= 1 << (v & 63)
 
 
@@ -29,7 +28,7 @@ def lesser(parent: int, candidate: int) -> int:
     return i64(min(np.uint64(i64(parent)), np.uint64(i64(candidate))))
 
 
-def unreached(size: int, dtype: Any, threads: int) -> np.ndarray:
+def unreached(size: int, dtype: DTypeLike, threads: int) -> np.ndarray:
     """An array of −1, rounded up to whole words of a bitmap."""
     array = pool.empty(64 * bitmap.words(size), dtype)
     data = array.view(np.uint8)
@@ -43,7 +42,7 @@ def from_vertices(vertices: np.ndarray, size: int) -> np.ndarray:
     return words
 
 
-def to_vertices(words: np.ndarray, size: int, dtype: Any, base: int = 0) -> np.ndarray:
+def to_vertices(words: np.ndarray, size: int, dtype: DTypeLike, base: int = 0) -> np.ndarray:
     """`base` + each of the bitmap's `size` members, ascending."""
     vertices = np.empty(size, dtype)
     _list_members(words, base, vertices)
@@ -60,7 +59,7 @@ def first_stored(rows: Rows, row: int) -> int:
 
 
 @helper
-def lower_bound(values: Any, start: int, end: int, wanted: int) -> int:
+def lower_bound(values: np.ndarray, start: int, end: int, wanted: int) -> int:
     """The first place in ascending values[start:end] whose value is not below `wanted`."""
     size = end - start
     while size > 1:  # Arithmetic in place of a branch, which would go either way.

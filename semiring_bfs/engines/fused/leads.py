@@ -40,7 +40,7 @@ def leads_of(block: Block, semiring: str, threads: int) -> Leads:
             return leads_of(block, "min", threads)
         return _build(block, semiring, threads)
 
-    return block.layout(("leads", semiring), make)
+    return block.derived(("leads", semiring), make)
 
 
 def _has_hubs(rows: Rows) -> bool:

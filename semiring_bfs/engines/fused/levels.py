@@ -3,9 +3,8 @@
 Writing each level as it is found would take the whole array through the cache every time.
 """
 
-from typing import Any
-
 import numpy as np
+from numpy.typing import DTypeLike
 
 from ...runtime import pool
 from ...runtime.intrinsics import count_bits, moved, prefetch, raw
@@ -24,7 +23,7 @@ class LevelLog:
     Bit v of plane k is bit k of (level of v) + 1.
     """
 
-    def __init__(self, size: int, index_type: Any) -> None:
+    def __init__(self, size: int, index_type: DTypeLike) -> None:
         self.size, self.level, self.planes = size, -1, np.zeros((0, bitmap.words(size)), np.int64)
         self.queue, self.queued = pool.empty(size + 1, index_type), 0
         self._sizes: list[int] = []  # How much of each level is in the queue.
@@ -48,7 +47,7 @@ class LevelLog:
         self.queued += sum(sizes)
         return self.queue[self.queued - sizes[-1] : self.queued]
 
-    def written(self, dtype: Any, threads: int) -> np.ndarray:
+    def written(self, dtype: DTypeLike, threads: int) -> np.ndarray:
         """Every vertex's level, or −1."""
         words, planes = self.planes.shape[1], self.planes[: (self.level + 1).bit_length()]
         levels, sizes = pool.empty(64 * words, dtype), np.array(self._sizes, np.int64)

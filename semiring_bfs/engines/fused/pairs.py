@@ -1,8 +1,7 @@
 """(child, parent) pairs: the form in which one block's results travel to another rank."""
 
-from typing import Any
-
 import numpy as np
+from numpy.typing import DTypeLike
 
 from ...runtime import pool
 from ...runtime.intrinsics import i64, lowest_bit, raw
@@ -11,7 +10,7 @@ from .bits import has, lesser
 
 
 def from_bitmap(
-    found: np.ndarray, parents: np.ndarray, base: int, dtype: Any
+    found: np.ndarray, parents: np.ndarray, base: int, dtype: DTypeLike
 ) -> tuple[np.ndarray, np.ndarray]:
     """`base` + each member of `found`, ascending, and the parent of each."""
     size = int(np.bitwise_count(found.view(np.uint64)).sum())

@@ -59,7 +59,7 @@ class FusedTraversal:
         return self.block.offers_pull()
 
     def push(self, most_levels: int, most_edges: int) -> Run:
-        frontier, edges, light = self._as_list(), self.frontier_edges(), light_edges(self.n)
+        frontier, edges, light = self.as_list(), self.frontier_edges(), light_edges(self.n)
         if edges <= light:
             return self._push_lightly(frontier, most_levels, min(max(most_edges, edges), light))
         if self._bitmap is None:  # A list that came from a bitmap is in order already.
@@ -74,8 +74,10 @@ class FusedTraversal:
         self._advance(found)
         return Run([size], [examined])
 
+    def traffic(self) -> None:
+        return None
+
     def arrays(self) -> tuple[np.ndarray, np.ndarray]:
-        """The parents and the levels."""
         return self.parents[: self.n], self.levels.written(self.parents.dtype, self.threads)
 
     def _push_lightly(self, frontier: np.ndarray, most_levels: int, most_edges: int) -> Run:
@@ -93,14 +95,14 @@ class FusedTraversal:
         self.size = self.levels.add_bitmap(found)
         self._list, self._bitmap, self._edges = None, found, None
 
-    def _as_list(self) -> np.ndarray:
+    def as_list(self) -> np.ndarray:
         if self._list is None:
             self._list = bits.to_vertices(self._as_bitmap(), self.size, self.rows.indices.dtype)
         return self._list
 
     def _as_bitmap(self) -> np.ndarray:
         if self._bitmap is None:
-            self._bitmap = bits.from_vertices(self._as_list(), self.n)
+            self._bitmap = bits.from_vertices(self.as_list(), self.n)
         return self._bitmap
 
 
@@ -110,6 +112,6 @@ def load_kernels(offset_type: np.dtype, index_type: np.dtype) -> None:
     rows = Rows.csr(np.zeros(2, offset_type), np.zeros(0, index_type), 1)
     search = FusedTraversal(Block(rows, rows), np.zeros(1, np.int64), None, "min", 1)
     visited, parents = search.visited, search.parents
-    found = push(search.block, search._as_list(), 0, visited, parents, 1)
+    found = push(search.block, search.as_list(), 0, visited, parents, 1)
     pairs.merge(*pairs.from_bitmap(found, parents, 0, index_type), 0, visited, found, parents)
-    search.push(1, 0), search.pull(), search.frontier_edges(), search._as_list(), search.arrays()
+    search.push(1, 0), search.pull(), search.frontier_edges(), search.as_list(), search.arrays()

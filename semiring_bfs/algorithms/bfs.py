@@ -1,0 +1,146 @@
+"""`bfs`: one search, on one machine or on a grid.
+
+The method is that of Buluç, Beamer, Madduri, Asanović and Patterson, "Distributed-Memory
+Breadth-First Search on Massive Graphs" (2015).
+"""
+
+from time import perf_counter
+from typing import NamedTuple, cast
+
+import numpy as np
+
+from .. import choices, engines
+from ..checks import arguments
+from ..engines.traversal import Traversal
+from ..foreign import GraphLike, Vertex, Vertices
+from ..model.adjacency import Adjacency, GraphFace
+from ..model.face import face, inside
+from ..model.local_graph import LocalGraph
+from ..model.tree import Record, Tree
+from ..result import BFSResult
+from ..runtime.team import ALONE
+from .level_loop import run_levels
+from .switch import Switch, direction_name
+
+
+def bfs(
+    A: GraphLike,
+    source: Vertices,
+    direction: str = "auto",
+    *,
+    directed: bool = True,
+    semiring: str = "min",
+    engine: str = "auto",
+    max_depth: int | None = None,
+    target: Vertex = None,
+    threads: int | None = None,
+) -> BFSResult:
+    """Search a graph breadth-first.
+
+    Parameters
+    ----------
+    A
+        A square SciPy sparse array or matrix, 2-D NumPy array, ``graphblas.Matrix``, NetworkX or
+        igraph graph, `Graph` or `DistMatrix`. ``A[u, v]`` is the edge u → v. It is never changed.
+    source
+        One vertex, or an iterable of vertices that are searched from together.
+    direction : {"auto", "top-down", "bottom-up"}
+        ``"push"`` and ``"pull"`` are aliases. ``"auto"`` chooses at each level.
+    directed : bool
+        False follows every edge both ways.
+    semiring : {"min", "any"}
+        Under ``"min"`` a parent is the lowest-indexed in-neighbour on the level above, so the tree
+        is the same for every direction, engine, thread count and grid. ``"any"`` is faster.
+    engine : {"auto", "fused", "graphblas"}
+        Numba kernels, or python-graphblas calls.
+    max_depth : int, optional
+        Vertices beyond this level stay unreached.
+    target : optional
+        Stop after the level that reaches this vertex.
+    threads : int, optional
+        By default, the cores that this process may use, within ``OMP_NUM_THREADS``,
+        ``NUMBA_NUM_THREADS`` and any CPU quota.
+
+    Returns
+    -------
+    BFSResult
+        On a `DistMatrix` the call is collective, and the result stays distributed.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> bfs(np.array([[0, 1, 0], [0, 0, 1], [0, 0, 0]]), 0).levels.tolist()
+    [0, 1, 2]
+    """
+    started = perf_counter()
+    held: Adjacency | None = inside(A) if isinstance(A, GraphFace) else None
+    team = ALONE if held is None else held.team
+    with team.together():
+        options = Options(direction, directed, semiring, engine, max_depth, threads).checked()
+    team.same("the arguments of bfs", options[:-1], target is None)
+    if held is None:
+        graph: Adjacency = LocalGraph.for_one_call(A, directed, options.threads or team.threads)
+    else:
+        graph = held if directed else held.both_ways()
+    tree = search(graph, source, target, options, started)
+    if isinstance(graph, LocalGraph):
+        return face(BFSResult, tree)
+    from ..distributed.search.result import DistResult
+
+    return cast(BFSResult, face(DistResult, tree))
+
+
+class Options(NamedTuple):
+    """The arguments of `bfs` that do not depend on the graph."""
+
+    direction: str = "auto"
+    directed: bool = True
+    semiring: str = "min"
+    engine: str = "auto"
+    max_depth: int | None = None
+    threads: int | None = None
+
+    def checked(self) -> "Options":
+        return Options(
+            direction_name(self.direction),
+            arguments.flag("directed", self.directed),
+            arguments.choice("semiring", self.semiring, choices.SEMIRINGS),
+            arguments.choice("engine", self.engine, choices.ENGINES),
+            arguments.depth_limit(self.max_depth),
+            arguments.thread_count(self.threads),
+        )
+
+
+def search(
+    graph: Adjacency, source: Vertices, target: Vertex, options: Options, started: float = 0.0
+) -> Tree:
+    """`bfs`, once the options are checked and `directed` is seen to. Collective on a grid."""
+    started, names = started or perf_counter(), graph.names
+    sources = names.sources(source)
+    goal = None if target is None else names.index(target, "target")
+    engine, threads = graph.engine_for(options.engine), options.threads or graph.team.threads
+    switch = Switch(options.direction, options.semiring, names.n, graph.nnz)
+    with engines.running(engine, threads):
+        traversal, kind = _begin(graph, engine, sources, goal, options.semiring, threads)
+        sizes, log = run_levels(traversal, switch, options.max_depth)
+        parents, levels = traversal.arrays()
+    record = Record(sizes, log, engine, threads, perf_counter() - started)
+    return kind(names, graph.ownership, parents, levels, record)
+
+
+def _begin(
+    graph: Adjacency,
+    engine: str,
+    sources: np.ndarray,
+    goal: int | None,
+    semiring: str,
+    threads: int,
+) -> tuple[Traversal, type[Tree]]:
+    """A search at level 0, and the kind of tree that it leaves."""
+    if isinstance(graph, LocalGraph):
+        graph.team.require(9 * graph.n, "the result of the search")
+        return engines.begin(engine, graph.block, sources, goal, semiring, threads), Tree
+    from ..distributed.search.result import GridTree
+    from ..distributed.search.start import start
+
+    return start(engine, graph, sources, goal, semiring, threads), GridTree

@@ -1,0 +1,121 @@
+"""`distances`: an independent search from each of many sources."""
+
+import sys
+from collections import deque
+from collections.abc import Callable
+from typing import TypeVar
+
+import numpy as np
+
+from .. import choices, engines
+from ..checks import arguments
+from ..engines.block import Block
+from ..engines.fused import batch
+from ..foreign import GraphLike, Vertices
+from ..model.adjacency import GraphFace
+from ..model.face import inside
+from ..model.local_graph import LocalGraph
+from ..model.names import Names
+from ..runtime import memory
+from ..runtime.threads import default_threads, in_parallel, worthwhile
+from ..sparse.rows import signed_type
+from .bfs import Options, search
+
+Job = TypeVar("Job")
+
+# A sweep costs about as much as this many separate searches.
+FEWEST_IN_A_SWEEP = 8
+
+
+def distances(
+    A: GraphLike,
+    sources: Vertices,
+    *,
+    directed: bool = True,
+    max_depth: int | None = None,
+    threads: int | None = None,
+    engine: str = "auto",
+) -> np.ndarray:
+    """The number of edges on a shortest path from each source to every vertex.
+
+    Parameters
+    ----------
+    A, directed, max_depth, threads, engine
+        As in `bfs`, on one machine.
+    sources : iterable of vertices
+        Their order and their repeats are kept.
+
+    Returns
+    -------
+    numpy.ndarray
+        One row of levels per source, indexed by position; −1 means unreached.
+    """
+    held = inside(A) if isinstance(A, GraphFace) else None
+    if held is not None and not isinstance(held, LocalGraph):
+        raise TypeError("distances runs on one machine; on a DistMatrix, call bfs for each source")
+    directed, max_depth = arguments.flag("directed", directed), arguments.depth_limit(max_depth)
+    arguments.choice("engine", engine, choices.ENGINES)
+    threads = arguments.thread_count(threads) or default_threads()
+    if held is None:
+        graph = LocalGraph.for_one_call(A, directed, threads, many_searches=True)
+    else:
+        graph = held if directed else held.both_ways()
+    block, positions, n = graph.block, graph.names.positions(sources), graph.n
+    dtype, depth = np.dtype(signed_type(n)), sys.maxsize if max_depth is None else max_depth
+    memory.require(
+        len(positions) * n * dtype.itemsize, f"a table of {len(positions):,} x {n:,} levels"
+    )
+    table = np.empty((len(positions), n), dtype)
+    if graph.engine_for(engine) == "fused":
+        _fused(block, positions, depth, threads, table)
+    else:
+        from ..engines.graphblas import search_each
+
+        with engines.running("graphblas", threads):
+            for at in range(0, len(positions), batch.WIDTH):
+                rows = slice(at, at + batch.WIDTH)
+                table[rows] = search_each(block, positions[rows], depth, dtype)
+    return table
+
+
+def _fused(block: Block, sources: np.ndarray, depth: int, threads: int, table: np.ndarray) -> None:
+    """Each thread sweeps batches of its own. What is too deep or too few is searched separately."""
+    threads = worthwhile(threads, len(sources) * (block.heads + block.nnz))
+    width = min(max(-(-len(sources) // threads), 1), batch.WIDTH)
+    batches = deque(
+        range(at, min(at + width, len(sources))) for at in range(0, len(sources), width)
+    )
+    separate: deque[int] = deque()
+    too_deep = False
+
+    def sweep(rows: range) -> None:
+        nonlocal too_deep
+        if len(rows) >= FEWEST_IN_A_SWEEP and not too_deep:
+            part = slice(rows.start, rows.stop)
+            if batch.sweep(block, sources[part], depth, table[part]):
+                return
+            too_deep = True
+        separate.extend(rows)
+
+    def search_alone(row: int) -> None:
+        options = Options(engine="fused", max_depth=depth, threads=threads // workers)
+        table[row] = search(graph, sources[row], None, options).levels
+
+    _share_out(batches, sweep, min(threads, len(batches)))
+    graph, workers = LocalGraph(block, Names(block.heads), True), min(threads, len(separate))
+    _share_out(separate, search_alone, workers)
+
+
+def _share_out(jobs: deque[Job], do: Callable[[Job], None], threads: int) -> None:
+    def work(_: int) -> None:
+        while True:
+            try:
+                job = jobs.popleft()
+            except IndexError:
+                return
+            do(job)
+
+    try:
+        in_parallel(work, max(threads, 1))
+    finally:
+        jobs.clear()  # After Ctrl-C, the other threads stop too.

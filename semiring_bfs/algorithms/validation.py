@@ -1,0 +1,240 @@
+"""`validate`: Graph500's rules for a breadth-first tree. Nothing here is shared with the search.
+
+1. The parents form trees, rooted at the sources.
+2. Each tree edge joins consecutive levels (the levels are derived from the tree).
+3. No edge of the graph skips a level.
+4. The trees span everything that the sources can reach.
+5. Each tree edge is an edge of the graph.
+
+On a grid, a rank sees only its row's and its column's share of the tree.
+"""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from ..checks import arguments
+from ..checks.values import ids_of, is_graphblas_vector, shown
+from ..foreign import GraphLike, Numbers, Vertices
+from ..model.adjacency import Adjacency, Edges, GraphFace
+from ..model.face import Face, inside
+from ..model.local_graph import LocalGraph
+from ..model.names import Names
+from ..model.ownership import Ownership, Spread
+from ..runtime import graphblas
+from ..runtime.intrinsics import i64, prefetch, raw
+from ..runtime.jit import kernel
+from ..runtime.threads import over_ranges, worthwhile
+from ..sparse.rows import frozen, signed_type
+
+
+class InvalidTree(ValueError):
+    """The parents are not a breadth-first tree of the graph."""
+
+
+class Fault(NamedTuple):
+    """A broken rule: a message with a {} for each vertex that it names."""
+
+    message: str
+    vertices: list[int]
+
+
+def validate(
+    A: GraphLike,
+    source: Vertices,
+    parents: Numbers,
+    *,
+    directed: bool = True,
+    max_depth: int | None = None,
+) -> None:
+    """Raise `InvalidTree` unless `parents` is a breadth-first tree of `A` from `source`.
+
+    Parameters
+    ----------
+    A, source, directed, max_depth
+        As they were given to `bfs`. After a search with a `target`, pass the result's `depth` as
+        `max_depth`. On a `DistMatrix` the call is collective, and gathers nothing.
+    parents
+        The position of each vertex's parent: itself for a source, −1 if unreached. A masked
+        item, or one that a ``graphblas.Vector`` or a `DistVector` lacks, is unreached too.
+    """
+    graph: Adjacency = inside(A) if isinstance(A, GraphFace) else LocalGraph.as_given(A)
+    with graph.team.together():
+        directed, max_depth = arguments.flag("directed", directed), arguments.depth_limit(max_depth)
+    graph.team.same("the arguments of validate", directed, max_depth, isinstance(parents, Face))
+    sources, (ownership, edges) = graph.names.sources(source), graph.edges_to_check(directed)
+    check_tree(edges, ownership, graph.names, sources, _own_parents(parents, ownership), max_depth)
+
+
+def check_tree(
+    edges: Iterable[Edges],
+    ownership: Ownership,
+    names: Names,
+    sources: np.ndarray,
+    parents: np.ndarray,
+    max_depth: int | None,
+) -> None:
+    """The five rules, for our piece of the parents, which lie in −1 … n − 1. Collective."""
+    team = ownership.team
+
+    def report(fault: Fault | None) -> None:
+        if team.any(fault):
+            speaks = team.max(-team.rank if fault else -team.size) == -team.rank
+            named = team.joined(np.array(fault.vertices if fault and speaks else [], np.int64))
+            labels = names.at(named).tolist()
+            with team.together():
+                if fault and speaks:
+                    raise InvalidTree(fault.message.format(*map(shown, labels)))
+
+    team.require(50 * ownership.own_size + 20 * ownership.n // min(team.shape), "validating")
+    roots = np.flatnonzero(
+        parents == ownership.vertices(np.arange(len(parents), dtype=parents.dtype))
+    )
+    report(_root_fault(ownership.vertices(roots), sources[ownership.places(sources) >= 0]))
+    levels, fault = _tree_levels(ownership, parents, roots, max_depth)
+    report(fault)
+    of_tails = ownership.at_tails(levels)
+    of_heads = np.stack([ownership.at_heads(levels), ownership.at_heads(parents)], axis=1)
+    confirmed = np.zeros(len(of_heads), bool)
+    faults = (_edge_fault(e, ownership, of_tails, of_heads, confirmed, max_depth) for e in edges)
+    report(next(filter(None, faults), None))
+    missing = np.flatnonzero((levels > 0) & ~ownership.summed_over_heads(confirmed))[:1]
+    report(
+        _first(
+            "the tree edge {} -> {} is not in the graph",
+            parents[missing],
+            ownership.vertices(missing),
+        )
+    )
+
+
+def _own_parents(parents: Numbers, ownership: Ownership) -> np.ndarray:
+    """Our piece of the parents, however they were given, as signed integers from −1 to n − 1."""
+    n, own, team = ownership.n, ownership.own_size, ownership.team
+    if isinstance(parents, Face) and isinstance(spread := inside(parents), Spread):
+        entries = spread.entries_by(ownership)
+        with team.together():
+            return _checked(_filled(own, *entries), own, n)
+    with team.together():
+        if is_graphblas_vector(parents):
+            with graphblas.reading():
+                parents = _filled(parents.size, *parents.to_coo())
+        elif isinstance(parents, np.ma.MaskedArray) and parents.ndim == 1:
+            parents = _filled(len(parents), ~np.ma.getmaskarray(parents), parents.compressed())
+        whole = _checked(parents, n, n)
+        return whole if own == n else whole[ownership.vertices(np.arange(own))]
+
+
+def _checked(given: Numbers, size: int, n: int) -> np.ndarray:
+    try:
+        parents = ids_of(given, "parents")
+    except (TypeError, ValueError) as error:
+        raise InvalidTree(f"{str(error).partition(';')[0]}; give -1 for no parent") from None
+    if parents.shape != (size,) or (parents.dtype.kind not in "iu" and size):
+        hint = "; give -1 for no parent, then use .astype(int)" * (parents.dtype.kind == "f")
+        raise InvalidTree(
+            f"parents must be {n} integers, not {parents.dtype} of shape {parents.shape}{hint}"
+        )
+    if size and (parents.min() < -1 or parents.max() >= n):
+        bad = parents.min() if parents.min() < -1 else parents.max()
+        raise InvalidTree(f"parents holds {bad}, but a parent is -1 or a position below {n}")
+    return parents.astype(signed_type(n), copy=False)
+
+
+def _filled(size: int, places: np.ndarray, parents: np.ndarray) -> np.ndarray:
+    """The parents of some vertices, with −1 for the others. Non-integers keep their type."""
+    if parents.dtype.kind not in "iu":
+        return np.zeros(size, parents.dtype)
+    dense = np.full(size, -1, np.int32 if parents.dtype == np.int32 else np.int64)
+    dense[places] = np.minimum(parents, 2**63 - 1) if parents.dtype == np.uint64 else parents
+    return dense
+
+
+def _root_fault(roots: np.ndarray, sources: np.ndarray) -> Fault | None:
+    """Rule 1: the sources, and only they, are roots."""
+    return _first("the source {} is not its own parent", np.setdiff1d(sources, roots)) or _first(
+        "{} is its own parent, but is not a source", np.setdiff1d(roots, sources)
+    )
+
+
+def _tree_levels(
+    ownership: Ownership, parents: np.ndarray, roots: np.ndarray, max_depth: int | None
+) -> tuple[np.ndarray, Fault | None]:
+    """Rules 1 and 2: each vertex's depth in the tree, by pointer jumping in O(log depth) rounds."""
+    n, vertices = ownership.n, ownership.vertices
+    levels, ancestors = np.where(parents < 0, -1, 1).astype(parents.dtype), parents.copy()
+    levels[roots] = 0
+    climbing = np.flatnonzero(levels > 0)  # levels[v] is the distance from v to ancestors[v].
+    orphans = climbing[:0]
+    for _ in range(n.bit_length() + 1):
+        if not ownership.team.any(len(climbing)):
+            break
+        above = ancestors[climbing]
+        further, next_above = ownership.fetch(levels, above), ownership.fetch(ancestors, above)
+        orphans = orphans if len(orphans) else climbing[further < 0]
+        climbing, further, next_above = (a[further > 0] for a in (climbing, further, next_above))
+        levels[climbing] = np.minimum(levels[climbing].astype(np.int64) + further, n)
+        ancestors[climbing] = next_above
+    too_deep = np.flatnonzero(levels > (n if max_depth is None else min(max_depth, n)))
+    return levels, (
+        _first("{} descends from a vertex that is not reached", vertices(orphans))
+        or _first("the parents of {} run in a cycle, and never reach a source", vertices(climbing))
+        or _first(f"{{}} lies beyond max_depth={max_depth}", vertices(too_deep))
+    )
+
+
+def _edge_fault(
+    edges: Edges,
+    ownership: Ownership,
+    of_tails: np.ndarray,
+    of_heads: np.ndarray,
+    confirmed: np.ndarray,
+    max_depth: int | None,
+) -> Fault | None:
+    """Rules 3 and 4 for some edges; a head whose tree edge is among them is `confirmed`.
+
+    `of_tails` holds levels, and `of_heads` rows of (level, parent).
+    """
+    (tails, heads), base = edges, ownership.tail_base
+    limit = 2**62 if max_depth is None else min(max_depth, 2**62)
+    data = frozen(tails), frozen(heads), of_tails, of_heads, confirmed, base, limit
+    threads = worthwhile(ownership.team.threads, len(tails))
+    bad = max(over_ranges(lambda a, b: _check_edges(*data, a, b), len(tails), threads))
+    if bad < 0:
+        return None
+    above, below = of_tails[tails[bad]], of_heads[heads[bad], 0]
+    message = f"the edge {{}} -> {{}} leads from level {above} to "
+    message += "a vertex that is not reached" if below < 0 else f"level {below}"
+    return Fault(message, [base + int(tails[bad]), int(ownership.head_vertices(heads[[bad]])[0])])
+
+
+def _first(message: str, *vertices: np.ndarray) -> Fault | None:
+    return Fault(message, [int(some[0]) for some in vertices]) if len(vertices[0]) else None
+
+
+@kernel
+def _check_edges(
+    tails: np.ndarray,
+    heads: np.ndarray,
+    of_tails: np.ndarray,
+    of_heads: np.ndarray,
+    confirmed: np.ndarray,
+    offset: int,
+    limit: int,
+    start: int,
+    stop: int,
+) -> int:
+    """The number of an edge that breaks a rule, or −1."""
+    of_tail, of_head = raw(of_tails), raw(of_heads)
+    for e in range(start, stop):
+        ahead = min(e + 32, stop - 1)
+        prefetch(of_tail, i64(tails[ahead]))
+        prefetch(of_head, 2 * i64(heads[ahead]))
+        u, v = i64(tails[e]), i64(heads[e])
+        above, below = of_tail[u], of_head[2 * v]
+        if (above >= 0) & (above < limit) & ((below < 0) | (below > above + 1)):
+            return e
+        if of_head[2 * v + 1] == offset + u:
+            confirmed[v] = True
+    return -1

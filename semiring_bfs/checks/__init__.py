@@ -1,0 +1,1 @@
+"""What callers pass is checked here, once, and handed on as plain numbers and arrays."""

@@ -1,0 +1,160 @@
+"""What callers hold in place of plain numbers and arrays, and whether any of it is missing.
+
+NumPy's conversions drop a mask, and turn a null into NaN, without a word. Everything that becomes
+an index therefore passes through here first.
+"""
+
+import operator
+import sys
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+
+from ..foreign import GbVector, Numbers, Vertex, Vertices
+from ..runtime import graphblas
+
+_NUMBERS = (int, float, complex, np.number, np.bool_)
+
+
+def is_instance(value: object, module: str, name: str) -> bool:
+    """isinstance(value, module.name), without importing a module that the caller never did."""
+    return module in sys.modules and isinstance(value, getattr(sys.modules[module], name, ()))
+
+
+def is_graphblas_vector(value: object) -> bool:
+    return is_instance(value, "graphblas.core.vector", "Vector")
+
+
+def shown(value: object) -> str:
+    """A short repr for a message, with control characters escaped."""
+    if isinstance(value, np.generic) and value.dtype.kind not in "mM":
+        value = value.item()
+    try:
+        text = repr(value)
+    except Exception:  # As python-graphblas's does under pandas 3, and a huge integer's.
+        text = f"<{type(value).__name__}>"
+    text = " ".join(text.split()) if "\n" in text else text
+    return text if len(text) <= 80 else f"{text[:77]}..."
+
+
+def unwrapped(value: Vertex) -> Vertex:
+    """The Python value in a library's scalar, or None if that is missing. Others pass through."""
+    if type(value) in (int, str):
+        return value
+    if is_instance(value, "pyarrow", "Scalar"):
+        return value.as_py()
+    if is_instance(value, "igraph", "Vertex"):
+        return value.index
+    if is_instance(value, "graphblas.core.scalar", "Scalar"):
+        with graphblas.reading():
+            return value.value
+    if is_instance(value, "pandas.api.typing", "NAType"):
+        return None
+    if getattr(value, "ndim", 0):
+        return value
+    if hasattr(value, "ndim") and hasattr(value, "item"):
+        is_time = getattr(getattr(value, "dtype", None), "kind", "") in ("m", "M")
+        return None if np.ma.is_masked(value) else value[()] if is_time else value.item()
+    try:
+        return value if isinstance(value, bool) else operator.index(value)
+    except TypeError:
+        return value
+
+
+def as_integer(value: object) -> int | None:
+    """The integer that a value stands for. Booleans, floats and missing values are none."""
+    number = unwrapped(value)
+    return number if type(number) is int else None
+
+
+def members(values: Vertices, role: str) -> np.ndarray | list[Vertex] | None:
+    """The items of a collection of vertices, as integers or as a list; None if it is one value."""
+    if is_graphblas_vector(values):
+        return _indices(values, role)
+    _refuse_sparse(values, role, "list its entries' places with x.nonzero()[-1]")
+    shape = getattr(values, "shape", None)
+    if not _is_collection(values) or shape == ():
+        return None
+    if isinstance(shape, tuple) and len(shape) > 1:
+        way = (
+            "pick one column" if hasattr(values, "columns") else "use np.ravel, or a list of tuples"
+        )
+        raise TypeError(
+            f"{role} must be flat, not a {type(values).__name__} of shape {tuple(shape)}; {way}"
+        )
+    if not isinstance(values, np.ndarray):
+        return list(values)
+    array = _complete(values, role)
+    if array.dtype.kind in "iu":
+        return array
+    return list(array) if array.dtype.kind in "mM" else array.tolist()
+
+
+def array_of(values: Numbers, what: str) -> np.ndarray:
+    """`values` as a plain array, unless some of them are missing."""
+    if isinstance(values, Mapping | set | frozenset | str):
+        raise TypeError(f"{what} must be a list or an array, not a {type(values).__name__}")
+    _refuse_sparse(values, what, "pass its indices or its values as an array")
+    if _is_collection(values) and not hasattr(values, "__array__"):
+        values = list(values)
+        if all(issubclass(kind, _NUMBERS) for kind in set(map(type, values))):
+            return np.asarray(values)
+        return _from_objects(values, what)
+    array = _complete(values, what)
+    if array.dtype != object:
+        return array
+    return _from_objects(array.ravel().tolist(), what).reshape(array.shape)
+
+
+def ids_of(values: Numbers, what: str) -> np.ndarray:
+    """`array_of` for indices, among which NumPy would take True for 1."""
+    if isinstance(values, list | tuple) and {bool, np.bool_} & set(map(type, values)):
+        raise ValueError(f"{what} must be integers, not booleans; for a mask, use np.flatnonzero")
+    return array_of(values, what)
+
+
+def _is_collection(values: object) -> bool:
+    indexed = hasattr(values, "__len__") and hasattr(values, "__getitem__")  # As in igraph.
+    return (indexed or isinstance(values, Iterable)) and not isinstance(values, str | bytes)
+
+
+def _from_objects(items: list[Vertex], what: str) -> np.ndarray:
+    plain = [unwrapped(item) for item in items]
+    for place, item in enumerate(plain):
+        if item is None:
+            raise _missing(what, place)
+        if not isinstance(item, _NUMBERS):
+            raise ValueError(f"{what} must be a flat list of numbers, but holds {shown(item)}")
+    return np.asarray(plain)
+
+
+def _complete(values: Numbers, what: str) -> np.ndarray:
+    if np.ma.is_masked(values):
+        raise _missing(what, int(np.argmax(np.ma.getmaskarray(values))), "masked", "compressed()")
+    if hasattr(values, "is_null") and (nulls := np.asarray(values.is_null())).any():
+        raise _missing(what, int(np.argmax(nulls)), way="drop_null()")
+    extension = not isinstance(getattr(values, "dtype", None), np.dtype)
+    if extension and hasattr(values, "isna") and (nulls := np.asarray(values.isna())).any():
+        raise _missing(what, int(np.argmax(nulls)), way="dropna()")
+    return np.asarray(values)
+
+
+def _missing(what: str, place: int, state: str = "missing", way: str = "") -> ValueError:
+    how = f", as .{way} does" if way else ""
+    return ValueError(f"item {place} of {what} is {state}; leave such items out{how}")
+
+
+def _refuse_sparse(values: object, what: str, way: str) -> None:
+    if hasattr(values, "nnz") or type(values).__module__.startswith("graphblas.core.vector"):
+        raise TypeError(f"{what} cannot be a sparse {type(values).__name__}; {way}")
+
+
+def _indices(vector: GbVector, role: str) -> np.ndarray:
+    with graphblas.reading():
+        indices, values = vector.to_coo()
+    if values.dtype == bool and not values.all():
+        raise ValueError(
+            f"{role} has an entry False at {indices[np.argmin(values)]}, and every entry counts; "
+            "keep the True ones with x.select('==', True).new()"
+        )
+    return indices

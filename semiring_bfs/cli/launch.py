@@ -1,0 +1,87 @@
+"""Run a command in one process, or on a grid if a launcher started several."""
+
+import contextlib
+import os
+import sys
+import traceback
+from collections.abc import Iterator
+from functools import partial
+from typing import TYPE_CHECKING
+
+from ..checks.values import shown
+from ..graph500 import construction
+from ..io import reading
+from ..runtime.launcher import launched_ranks
+from ..runtime.team import ALONE
+from ..runtime.threads import share_cores
+from . import commands, searching, terminal
+from .session import Flags, Session
+
+if TYPE_CHECKING:
+    from ..distributed.comm.ranks import Ranks
+
+
+def run(name: str, flags: Flags) -> None:
+    command = searching.search if name == "search" else getattr(commands, name)
+    launched = launched_ranks() > 1 and not flags["serial"]
+    share_cores(flags, flags.get("threads"))  # --threads limits reading and building too.
+    try:
+        if launched or flags["grid"] or flags.get("storage") == "dcsc":
+            with _on_grid(name, flags) as session:
+                command(session, flags)
+        else:
+            command(Session(ALONE, reading.read, construction.on_one_machine), flags)
+    finally:
+        share_cores(flags, None)
+
+
+@contextlib.contextmanager
+def _on_grid(name: str, flags: Flags) -> Iterator[Session]:
+    from ..distributed.algebra.reading import read
+    from ..distributed.comm.ranks import Ranks
+
+    ranks, storage = Ranks(None, flags["grid"]), flags.get("storage", "auto")
+    with contextlib.closing(ranks), _aborting(ranks):  # Abort before closing, which may wait.
+        _check_one_command(ranks, name, flags)
+        yield Session(
+            ranks, partial(read, ranks, storage), partial(construction.on_grid, ranks, storage)
+        )
+
+
+def _check_one_command(ranks: "Ranks", name: str, flags: Flags) -> None:
+    """Ranks with different flags are a task farm, whose work a grid would blend or drop."""
+    from ..distributed.algebra.one_file import check_one_file
+
+    # Copies of the file may lie anywhere, and hosts may differ in their cores.
+    ours = {"command": name} | {k: v for k, v in flags.items() if k not in ("file", "threads")}
+    first = ranks.world.comm.bcast(ours)
+    with ranks.together():
+        for key in (key for key in ours if ours[key] != first.get(key)):
+            raise ValueError(
+                f"a grid runs one command, but {key} is {shown(first.get(key))} on rank 0 and "
+                f"{shown(ours[key])} on rank {ranks.rank}; to give each process work of its own, "
+                "pass --serial"
+            )
+    if name == "convert" and len(set(ranks.world.comm.allgather(_place(flags["file"])))) > 1:
+        check_one_file(ranks, flags["file"])  # Otherwise only the first rank need see it.
+
+
+def _place(file: str) -> str:
+    return file if file == "-" else os.path.abspath(file)
+
+
+@contextlib.contextmanager
+def _aborting(ranks: "Ranks") -> Iterator[None]:
+    """End the whole job on an error that other ranks may not have: they would wait for ever."""
+    try:
+        yield
+    except BaseException as error:
+        shared = getattr(error, "on_every_rank", False) or isinstance(error, BrokenPipeError)
+        if shared or ranks.size == 1:
+            raise
+        if text := terminal.message(error):
+            terminal.note(text, f"error on rank {ranks.rank}")
+        elif isinstance(error, Exception):
+            traceback.print_exc()
+        sys.stderr.flush()
+        ranks.world.mpi.COMM_WORLD.Abort(1)

@@ -1,0 +1,1 @@
+"""How graphs and results look: as text, as HTML and as pictures."""

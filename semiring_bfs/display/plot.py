@@ -1,0 +1,91 @@
+"""Pictures of a search and of a grid. They need Matplotlib, from the extra `plot`."""
+
+import numpy as np
+
+from ..choices import BOTTOM_UP, TOP_DOWN
+
+try:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+    from matplotlib.patches import Patch
+    from matplotlib.ticker import MaxNLocator
+except ImportError as error:
+    raise ImportError("plotting needs Matplotlib: pip install matplotlib") from error
+
+COLOURS = {TOP_DOWN: "#0072b2", BOTTOM_UP: "#e69f00", "not expanded": "#999999"}
+_MOST_BARS, _MOST_POINTS = 60, 2000
+
+
+class Picture(Figure):
+    """A figure that a notebook shows by itself, with no window and no state in pyplot."""
+
+    def __init__(self, width: float, height: float) -> None:
+        super().__init__((width, height), dpi=100, layout="constrained")
+
+    def _repr_png_(self) -> bytes:
+        from io import BytesIO
+
+        self.savefig(png := BytesIO(), format="png", metadata={"Software": None})
+        return png.getvalue()
+
+
+def plot_levels(
+    sizes: list[int], directions: np.ndarray, edges: np.ndarray, seconds: np.ndarray
+) -> Figure:
+    """The frontier, the edges examined and the time of each level, coloured by direction."""
+    unexpanded = len(sizes) - len(directions)
+    directions = np.append(directions.astype(str), ["not expanded"] * unexpanded)
+    series = {
+        "vertices in the frontier": np.array(sizes),
+        "edges examined": edges,
+        "milliseconds": 1e3 * seconds,
+    }
+    figure = Picture(10, 3.1)
+    for axes, (title, values) in zip(figure.subplots(1, 3), series.items(), strict=True):
+        heights = np.zeros(len(directions))
+        heights[: len(values)] = np.nan_to_num(values)
+        _draw_levels(axes, heights, directions)
+        axes.set_title(title, fontsize=11)
+        axes.set_xlabel("level")
+        axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
+        axes.spines[["top", "right"]].set_visible(False)
+    used = [
+        Patch(color=colour, label=name) for name, colour in COLOURS.items() if name in directions
+    ]
+    figure.legend(handles=used, loc="outside lower center", ncols=3, frameon=False)
+    return figure
+
+
+def plot_loads(loads: np.ndarray) -> Figure:
+    """Each block's entries, against the mean."""
+    loads = np.asarray(loads)
+    relative = loads / loads.mean() if loads.any() else np.ones(loads.shape)
+    figure = Picture(5.2, 4)
+    axes = figure.subplots()
+    image = axes.imshow(relative, cmap="RdBu_r", vmin=0, vmax=2, aspect="auto")
+    if max(loads.shape) <= 6:
+        for (i, j), load in np.ndenumerate(loads):
+            colour = "white" if abs(relative[i, j] - 1) > 0.6 else "black"
+            axes.text(j, i, f"{load:,}", ha="center", va="center", color=colour, fontsize=9)
+    axes.vlines(np.arange(1, loads.shape[1]) - 0.5, -0.5, len(loads) - 0.5, "grey", linewidth=0.5)
+    axes.hlines(np.arange(1, len(loads)) - 0.5, -0.5, loads.shape[1] - 0.5, "grey", linewidth=0.5)
+    axes.set(xlabel="grid column (tails)", ylabel="grid row (heads)")
+    axes.set_title(f"entries per block; imbalance {relative.max():.2f}", fontsize=11)
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    figure.colorbar(image, label="entries / mean", extend="max")
+    return figure
+
+
+def _draw_levels(axes: Axes, heights: np.ndarray, directions: np.ndarray) -> None:
+    if len(heights) <= _MOST_BARS:
+        axes.bar(np.arange(len(heights)), heights, color=[COLOURS[name] for name in directions])
+    else:  # Very many levels share a point, which shows the highest of them.
+        starts = np.arange(0, len(heights), len(heights) // _MOST_POINTS + 1)
+        for name, colour in COLOURS.items():
+            peaks = np.maximum.reduceat(heights * (directions == name), starts)
+            axes.stairs(peaks, np.append(starts, len(heights)) - 0.5, fill=True, color=colour)
+    shown = heights[heights > 0]
+    if len(heights) <= _MOST_BARS and len(shown) and shown.max() > 100 * shown.min():
+        axes.set_yscale("log")
+        axes.set_ylim(bottom=shown.min() / 2)

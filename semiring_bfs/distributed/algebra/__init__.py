@@ -1,0 +1,1 @@
+"""Matrices and vectors on the grid: how they are built, read and multiplied."""

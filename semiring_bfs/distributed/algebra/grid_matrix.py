@@ -1,0 +1,137 @@
+"""A square sparse matrix, cut into one block per rank: what is behind a `DistMatrix`."""
+
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ... import choices, engines
+from ...checks import arguments
+from ...model.adjacency import Adjacency, Edges
+from ...model.names import Names
+from ...runtime import graphblas
+from ...runtime.forks import cached
+from ...sparse.inspect import holds
+from ..comm.layout import Layout
+from . import construction
+from .construction import Batch
+from .names import GridNames
+
+if TYPE_CHECKING:
+    from .views import Views
+
+
+class GridMatrix(Adjacency):
+    """Built from batches of `count` edges on this rank. Everything here is collective.
+
+    `mirror` adds each edge's reverse; `dtype` is that of the batches' values, or None.
+    """
+
+    ownership: Layout
+    names: GridNames
+
+    def __init__(
+        self,
+        layout: Layout,
+        batches: Iterable[Batch],
+        count: int,
+        storage: str,
+        *,
+        directed: bool,
+        mirror: bool,
+        dtype: np.dtype | None = None,
+    ) -> None:
+        self.layout = self.ownership = layout
+        self.ranks = ranks = layout.ranks
+        with ranks.together():
+            self.storage = arguments.choice("storage", storage, choices.STORAGES)
+        self.directed, self.names = directed, GridNames(ranks, Names(layout.n), 0, layout.n)
+        self.block, self.values = construction.build_block(
+            layout, batches, count, storage, symmetric=not directed, mirror=mirror, dtype=dtype
+        )
+        self.loads = ranks.world.each(self.block.nnz).reshape(ranks.shape)
+        self.nnz = int(self.loads.sum())
+        #: Row pointers for the whole out-degrees of our own vertices.
+        self.degree_sums = construction.degree_sums(layout, self.block.by_tail)
+        self._prepared: set[tuple[str, str]] = set()
+
+    @property
+    def nbytes(self) -> int:
+        values = 0 if self.values is None else self.values.nbytes
+        return self.block.nbytes + values + self.degree_sums.nbytes + self.names.nbytes
+
+    @property
+    def imbalance(self) -> float:
+        return float(self.loads.max() / self.loads.mean()) if self.nnz else 1.0
+
+    @cached
+    def views(self) -> "Views":
+        from .views import Views
+
+        return Views(self.layout, self.block, self.values)
+
+    def balance(self) -> dict[str, float]:
+        most = int(self.ranks.max(self.nbytes))
+        return {"imbalance": round(self.imbalance, 3), "most_bytes_on_a_rank": most}
+
+    def engine_for(self, engine: str) -> str:
+        return "graphblas" if engine == "graphblas" else "fused"
+
+    def prepare(self, semiring: str, engine: str) -> None:
+        if (wanted := (semiring, self.engine_for(engine))) in self._prepared:
+            return
+        block, algebraic = self.block, engine == "graphblas"
+        layouts = 16 * block.nnz if algebraic else 0 if block.by_head.is_dcsc else 16 * block.heads
+        self.ranks.require(layouts + 9 * block.heads, "a search of the matrix")
+        with self.ranks.together():
+            if algebraic:
+                with graphblas.threads(self.ranks.threads):
+                    self.views.prepare()
+            else:
+                engines.prepare(block, semiring, "fused", self.ranks.threads)
+        self._prepared.add(wanted)
+
+    def out_degrees(self) -> np.ndarray:
+        own = self.layout.own
+        return np.diff(self.degree_sums[own.start - own.base :])
+
+    def has_edges(self, tails: np.ndarray, heads: np.ndarray) -> bool:
+        layout = self.layout
+        tails, heads = self.ranks.world.route(layout.holders(tails, heads), tails, heads)
+        found = holds(self.block.by_tail, tails - layout.tails.base, heads - layout.heads.base)
+        return self.ranks.any(found.any())
+
+    def edges_to_check(self, directed: bool) -> tuple[Layout, Iterator[Edges]]:
+        matrix = self if directed else self.both_ways()
+        return matrix.layout, matrix.block.batches()
+
+    def both_ways(self) -> "GridMatrix":
+        return self._mirrored if self.directed else self
+
+    def transposed(self) -> "GridMatrix":
+        return self._rebuilt(mirror=False) if self.directed or self.values is not None else self
+
+    @cached
+    def _mirrored(self) -> "GridMatrix":
+        return self._rebuilt(mirror=True)
+
+    def _rebuilt(self, mirror: bool) -> "GridMatrix":
+        def reverses() -> Iterator[Batch]:
+            at = 0
+            for edges in self.block.by_tail.batches(construction.BATCH):
+                tails, heads = self.as_vertices(edges)
+                values = [] if self.values is None else [self.values[at : at + len(tails)]]
+                yield heads, tails, *values
+                at += len(tails)
+
+        other = GridMatrix(
+            self.layout,
+            reverses(),
+            self.block.nnz,
+            self.storage,
+            directed=self.directed and not mirror,
+            mirror=mirror,
+            dtype=None if self.values is None else self.values.dtype,
+        )
+        other.names, other.notes = self.names, self.notes
+        return other

@@ -1,0 +1,147 @@
+"""A sparse vector, of which each rank owns a piece: what is behind a `DistVector`."""
+
+import contextlib
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...checks import arguments
+from ...checks.values import ids_of
+from ...foreign import GbMask, GbOperator, GbType, GbVector, Numbers
+from ...model.ownership import Ownership
+from ...runtime import graphblas
+from ...sparse.inspect import check_ids
+from ..comm.layout import Layout
+from ..comm.ranks import Ranks
+from .dtypes import checked_values, common_type
+
+
+class GridVector:
+    """`held` is a Vector; or a search's array, with −1 for no entry, until GraphBLAS needs it."""
+
+    def __init__(self, layout: Layout, held: GbVector | np.ndarray) -> None:
+        self.layout, self.ranks, self.size, self._held = layout, layout.ranks, layout.n, held
+
+    @classmethod
+    def from_coo(
+        cls,
+        ranks: Ranks,
+        indices: Numbers,
+        values: Numbers,
+        dtype: GbType,
+        size: int,
+        dup_op: GbOperator,
+    ) -> "GridVector":
+        """Collective."""
+        with ranks.together():
+            gb = graphblas.start()
+            size, indices = arguments.integer("size", size, 0, 2**60), ids_of(indices, "indices")
+            check_ids(indices, size, "indices")
+            values = checked_values(values, len(indices))
+            if dtype is not None:
+                values = values.astype(gb.dtypes.lookup_dtype(dtype).np_type)
+        ranks.same("size", size)
+        values, layout = values.astype(common_type(ranks, values)), Layout.even(ranks, size)
+        places, values = _sent_to_owners(layout, indices.astype(np.int64), values)
+        with ranks.together(), graphblas.threads(ranks.threads):
+            if dup_op is None:
+                places, first, which = np.unique(places, return_index=True, return_inverse=True)
+                if not np.array_equal(values[first][which], values, equal_nan=True):
+                    raise ValueError(
+                        "an index has two different values; pass dup_op to combine them"
+                    )
+                values = values[first]
+            piece = gb.Vector.from_coo(places, values, size=layout.own_size, dup_op=dup_op)
+        return cls(layout, piece)
+
+    @property
+    def piece(self) -> GbVector:
+        if isinstance(self._held, np.ndarray):
+            self._held = from_sorted(*self._own_entries(), self.layout.own_size)
+        return self._held
+
+    def summary(self) -> tuple[str, int]:
+        """The values' type, and the entries on this rank."""
+        if isinstance(self._held, np.ndarray):
+            return self._held.dtype.name.upper(), int(np.count_nonzero(self._held >= 0))
+        with graphblas.threads(self.ranks.threads):
+            return str(self._held.dtype), self._held.nvals
+
+    def entries(self) -> tuple[np.ndarray, np.ndarray]:
+        """Those on this rank, by their global indices."""
+        places, values = self._own_entries()
+        return self.layout.vertices(places), values
+
+    def entries_by(self, ownership: Ownership) -> tuple[np.ndarray, np.ndarray]:
+        """The places and values that would be ours under another layout. Collective."""
+        with ownership.team.together():
+            if ownership.team is not self.ranks or ownership.n != self.size:
+                raise ValueError(
+                    f"the vector must have the size {ownership.n}, and be on the matrix's grid"
+                )
+        if ownership == self.layout:
+            return self._own_entries()
+        assert isinstance(ownership, Layout)
+        return _sent_to_owners(ownership, *self.entries())
+
+    def move(self, layout: Layout) -> None:
+        """Take on another layout. A vector that meets a matrix keeps the matrix's. Collective."""
+        if layout != self.layout:
+            self._held = from_sorted(*self.entries_by(layout), layout.own_size)
+        self.layout = layout
+
+    def as_mask(self, complement: bool) -> GbMask:
+        return ~self.piece.S if complement else self.piece.S
+
+    def check_fits(self, ranks: Ranks, size: int) -> None:
+        if self.ranks is not ranks or self.size != size:
+            where = "on the same grid" if self.ranks is ranks else "on another grid"
+            raise ValueError(f"expected a vector of size {size}, not one of {self.size} {where}")
+
+    @contextlib.contextmanager
+    def beside(self, *others: "GridVector") -> Iterator[None]:
+        """Lay this vector and the others out alike, for work on their pieces. Collective.
+
+        A vector that has met no matrix yet follows the first of the others.
+        """
+        with self.ranks.together():
+            for other in others:
+                other.check_fits(self.ranks, self.size)
+        even = self.layout == Layout.even(self.ranks, self.size)
+        layout = others[0].layout if even and others else self.layout
+        for vector in self, *others:
+            vector.move(layout)
+        with self.ranks.together(), graphblas.threads(self.ranks.threads):
+            yield
+
+    def _own_entries(self) -> tuple[np.ndarray, np.ndarray]:
+        if isinstance(self._held, np.ndarray):
+            places = np.flatnonzero(self._held >= 0)
+            return places, self._held[places]
+        with graphblas.threads(self.ranks.threads):
+            places, values = self._held.to_coo()
+        return places.view(np.int64), values
+
+
+def from_sorted(indices: np.ndarray, values: np.ndarray | None, size: int) -> GbVector:
+    """A sparse Vector from ascending indices. Without values, all are True."""
+    gb = graphblas.start()
+    if not len(indices):
+        return gb.Vector(bool if values is None else values.dtype, size)
+    return gb.Vector.ss.import_sparse(
+        size=size,
+        indices=indices.astype(np.uint64),
+        values=np.ones(1, bool) if values is None else values.copy(),
+        is_iso=values is None,
+        sorted_index=True,
+        take_ownership=True,
+    )
+
+
+def _sent_to_owners(
+    layout: Layout, indices: np.ndarray, values: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The places and values that come to us. Those of one place stay in the order of ranks."""
+    indices, values = layout.ranks.world.route(layout.owners(indices), indices, values)
+    order = np.argsort(indices, kind="stable")
+    return layout.places(indices[order]), values[order]

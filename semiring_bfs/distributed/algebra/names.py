@@ -1,0 +1,112 @@
+"""Vertices' names on a grid, where each rank may know only some of them."""
+
+import numpy as np
+
+from ...checks.values import as_integer, members, shown, unwrapped
+from ...foreign import Vertex, Vertices
+from ...model.names import IntegerLabels, Names, ObjectLabels
+from ..comm.ranks import Ranks
+
+
+class GridNames(Names):
+    """`part` names the positions from `start` on. Every method is collective.
+
+    Consecutive integers are known everywhere, a file's integer ids are spread over the ranks, and
+    any other labels stay on the rank that read them.
+    """
+
+    def __init__(self, ranks: Ranks, part: Names, start: int, n: int) -> None:
+        super().__init__(n)
+        self.ranks, self.part, self.start = ranks, part, start
+
+    @classmethod
+    def held_by(cls, ranks: Ranks, names: Names, root: int) -> "GridNames":
+        """From the names that `root` has."""
+        described = ranks.world.each(names.n, names.first, type(names) is Names)
+        n, first, consecutive = described[root].tolist()
+        if consecutive:
+            return cls(ranks, Names(n, first), 0, n)
+        return cls(ranks, names if ranks.rank == root else ObjectLabels([]), 0, n)
+
+    @property
+    def nbytes(self) -> int:
+        return self.part.nbytes
+
+    def at(self, positions: np.ndarray) -> np.ndarray:
+        if type(self.part) is Names:
+            return self.part.at(positions)
+        here = np.flatnonzero((self.start <= positions) & (positions < self.start + self.part.n))
+        names = np.empty(len(positions), object)
+        ours = here, self.part.at(positions[here] - self.start)
+        for where, part in self.ranks.world.comm.allgather(ours):
+            names[where] = part
+        return names
+
+    def find(self, name: Vertex) -> int | None:
+        position = int(self._positions([name])[0])
+        return position if position >= 0 else None
+
+    def positions(self, names: Vertices, role: str = "source") -> np.ndarray:
+        with self.ranks.together():
+            given = members(names, role)
+            listed = [names] if given is None else list(given)
+            if isinstance(names, set | frozenset):  # Each process would order it differently.
+                listed.sort(key=shown)
+        self.same(f"the {role}", listed)
+        # A tuple may be one label. Ranks must do alike here, whatever container each was given.
+        found = self._positions([names if isinstance(names, tuple | frozenset) else None, *listed])
+        if found[0] >= 0:
+            return found[:1]
+        if (missing := np.flatnonzero(found[1:] < 0)).size:
+            raise self.unknown(listed[missing[0]], role, names)
+        return found[1:]
+
+    def index(self, name: Vertex, role: str = "vertex") -> int:
+        self.same(f"the {role}", [name])
+        return super().index(name, role)
+
+    def same(self, what: str, names: list[Vertex]) -> None:
+        """Raise unless all ranks were given these names, in whatever types."""
+        plain = (unwrapped(name) for name in names)
+        self.ranks.same(what, [sorted(map(ascii, v)) if type(v) is frozenset else v for v in plain])
+
+    def sources(self, source: Vertices) -> np.ndarray:
+        positions = self.positions(source)
+        with self.ranks.together():
+            return Names(self.n).sources(positions)
+
+    def unknown(self, name: Vertex, role: str, within: object = None) -> Exception:
+        """Raises the error, with a hint from the labels nearest to the name."""
+        part = self.part
+        if self._is_spread():
+            ids = part.at(np.arange(part.n))
+            number = as_integer(name) or 0
+            near = ids.searchsorted(number) if abs(number) < 2**63 else 0
+            picks = np.clip([0, near - 1, near, part.n - 1], 0, part.n - 1)[: 4 * part.n]
+            part = IntegerLabels(np.unique(self.ranks.world.allgatherv(ids[picks])[0]))
+        with self.ranks.together():
+            if part.n or not self.n:
+                raise part.unknown(name, role, within)
+        raise AssertionError("some rank has a name")
+
+    def parse(self, text: str) -> Vertex:
+        readings = self.ranks.world.comm.allgather([self.part.parse(text)] * bool(self.part.n))
+        return next((reading[0] for reading in readings if reading), text)
+
+    def gathered(self, root: int) -> Names:
+        """All the names, on `root`."""
+        if type(self.part) is Names:
+            return self.part
+        if self._is_spread():
+            return IntegerLabels(
+                self.ranks.world.gatherv(self.part.at(np.arange(self.part.n)), root)
+            )
+        parts = self.ranks.world.comm.gather(None if self.ranks.rank == root else self.part, root)
+        return next((part for part in parts or () if part and part.n), self.part)
+
+    def _is_spread(self) -> bool:
+        return not self.ranks.world.any(type(self.part) is not IntegerLabels)
+
+    def _positions(self, names: list[Vertex]) -> np.ndarray:
+        found = (self.part.find(name) for name in names)
+        return self.ranks.world.max([-1 if at is None else self.start + at for at in found])

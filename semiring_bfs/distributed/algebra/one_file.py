@@ -1,0 +1,51 @@
+"""Make sure that the ranks of a grid all mean one file, so that they never blend several."""
+
+import hashlib
+import os
+
+from ...io.reading import file_name
+from ..comm.ranks import Ranks
+
+SERIAL = "to give each process work of its own, pass --serial (in Python, use read_graph)"
+_SAMPLES, _SAMPLE_SIZE = 32, 4096
+
+
+def check_one_file(ranks: Ranks, path: object) -> bool:
+    """Raise unless every rank sees the same bytes. Returns whether they are a pipe's. Collective.
+
+    One file on a shared file system is known by its inode and times. Copies are compared in full,
+    and each is read for that by one rank.
+    """
+    with ranks.together():
+        name = file_name(path)
+        piped = name == "-" or (os.path.exists(name) and not os.path.isfile(name))
+        content, identity = ((name,), ()) if piped else _describe(name)
+    names, contents, identities = zip(
+        *ranks.world.comm.allgather((name, content, identity)), strict=True
+    )
+    if len(set(contents)) == 1 and len(set(identities)) > 1:
+        digest = None
+        with ranks.together():
+            if identities.index(identity) == ranks.rank:
+                with open(name, "rb") as file:
+                    digest = hashlib.file_digest(file, "sha256").digest()
+        digests = ranks.world.comm.allgather(digest)
+        contents = tuple(digests[identities.index(theirs)] for theirs in identities)
+    with ranks.together():
+        for rank, theirs in enumerate(contents):
+            if theirs != contents[0]:
+                raise ValueError(
+                    f"a grid reads one file, but {names[0]} on rank 0 differs from {names[rank]} "
+                    f"on rank {rank}; {SERIAL}"
+                )
+    return piped
+
+
+def _describe(name: str) -> tuple[tuple[object, ...], tuple[int, ...]]:
+    """A sample of the content, and what tells the file from a copy. Devices differ by host."""
+    with open(name, "rb") as file:
+        status, digest = os.fstat(file.fileno()), hashlib.sha256()
+        for k in range(_SAMPLES):
+            digest.update(os.pread(file.fileno(), _SAMPLE_SIZE, status.st_size * k // _SAMPLES))
+    identity = status.st_ino, status.st_mtime_ns, status.st_ctime_ns
+    return (status.st_size, digest.digest()), identity

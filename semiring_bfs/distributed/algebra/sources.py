@@ -1,0 +1,131 @@
+"""Where a matrix's edges come from: the ranks' arrays, one rank's graph, or the generator.
+
+Everything here is collective, and checks its own arguments.
+"""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from ...checks import arguments
+from ...checks.values import ids_of
+from ...foreign import GraphLike, Numbers
+from ...generators import checked_rmat, rmat_edges
+from ...model import patterns
+from ...model.face import Face, argument
+from ...model.local_graph import LocalGraph
+from ...model.names import Names
+from ...runtime import graphblas
+from ...sparse.inspect import check_ids
+from ..comm.layout import Layout, sample_size
+from ..comm.ranks import Ranks
+from .construction import BATCH, Batch
+from .dtypes import checked_values, common_type
+from .grid_matrix import GridMatrix
+from .names import GridNames
+
+
+def from_edges(
+    ranks: Ranks,
+    tails: Numbers,
+    heads: Numbers,
+    n: int,
+    directed: bool,
+    values: Numbers,
+    storage: str,
+) -> GridMatrix:
+    with ranks.together():
+        n, directed = arguments.integer("n", n, 0, 2**60), arguments.flag("directed", directed)
+        edges = [ids_of(tails, "tails"), ids_of(heads, "heads")]
+        check_ids(edges[0], n, "tails")
+        check_ids(edges[1], n, "heads")
+        if (count := len(edges[0])) != len(edges[1]):
+            raise ValueError(f"there are {count} tails but {len(edges[1])} heads")
+        edges += [] if values is None else [checked_values(values, count)]
+    ranks.same("n and directed", n, directed)
+    return _from_arrays(ranks, edges, n, storage, directed, mirror=not directed)
+
+
+def scatter(ranks: Ranks, A: GraphLike, root: int, storage: str) -> GridMatrix:
+    root, edges = ranks.checked_root(root), [np.empty(0, np.int64)] * 2
+    names, directed = Names(0), True
+    with ranks.together():
+        if ranks.rank == root:
+            edges, names, directed = _weighted_edges(A)
+            edges[2:] = (checked_values(values, len(values)) for values in edges[2:])
+    n, directed = ranks.world.each(names.n, directed)[root].tolist()
+    matrix = _from_arrays(ranks, edges, n, storage, bool(directed), mirror=False)
+    matrix.names = GridNames.held_by(ranks, names, root)
+    return matrix
+
+
+def rmat(ranks: Ranks, scale: int, edgefactor: int, seed: int, storage: str) -> GridMatrix:
+    with ranks.together():
+        scale, edgefactor, seed = checked_rmat(scale, edgefactor, seed)
+    ranks.same("scale, edgefactor and seed", scale, edgefactor, seed)
+    n, m = 1 << scale, edgefactor << scale
+    ranks.require((24 * m + 16 * n) // ranks.size, f"an R-MAT graph of scale {scale}")
+    start, stop = ranks.share.of(0, m)
+    sample = rmat_edges(scale, seed, start, min(stop, start + sample_size(ranks) // ranks.size + 1))
+    batches = (
+        rmat_edges(scale, seed, at, min(at + BATCH, stop)) for at in range(start, stop, BATCH)
+    )
+    return _simple(Layout.by_edges(ranks, n, *sample), batches, stop - start, storage)
+
+
+def from_tuples(
+    ranks: Ranks, tails: np.ndarray, heads: np.ndarray, n: int, storage: str
+) -> GridMatrix:
+    """An undirected graph, without the tuples' self-loops."""
+    layout = Layout.by_edges(ranks, n, tails, heads)
+    return _simple(layout, _in_batches(tails, heads), len(tails), storage)
+
+
+def _simple(layout: Layout, batches: Iterable[Batch], count: int, storage: str) -> GridMatrix:
+    simple = ((tails[tails != heads], heads[tails != heads]) for tails, heads in batches)
+    return GridMatrix(layout, simple, count, storage, directed=False, mirror=True)
+
+
+def _from_arrays(
+    ranks: Ranks, edges: list[np.ndarray], n: int, storage: str, directed: bool, mirror: bool
+) -> GridMatrix:
+    """From tails, heads and perhaps values."""
+    dtype, count = common_type(ranks, edges[2] if len(edges) == 3 else None), len(edges[0])
+    with ranks.together():
+        if dtype is not None and len(edges) < 3 and count:
+            raise ValueError("values must be given on every rank that has edges, or on none")
+    layout = Layout.by_edges(ranks, n, edges[0], edges[1])
+    return GridMatrix(
+        layout, _in_batches(*edges), count, storage, directed=directed, mirror=mirror, dtype=dtype
+    )
+
+
+def _in_batches(*arrays: np.ndarray) -> Iterator[Batch]:
+    for at in range(0, len(arrays[0]), BATCH):
+        yield tuple(array[at : at + BATCH] for array in arrays)
+
+
+def _weighted_edges(A: GraphLike) -> tuple[list[np.ndarray], Names, bool]:
+    """An input's tails, heads and, for a matrix, values; its names; and whether it is directed."""
+    if patterns.is_scipy(A):
+        from scipy.sparse import coo_array
+
+        n = patterns.square(A.shape)
+        if A.format in ("csr", "csc"):
+            patterns.pattern_of(A, 1)  # SciPy's own conversions trust the indices.
+        tails, heads, values = patterns.scipy_entries(A)
+        summed = coo_array((values, (tails, heads)), (n, n), copy=True)
+        if not getattr(A, "has_canonical_format", False):
+            summed.sum_duplicates()
+        return [summed.row, summed.col, summed.data], Names(n), True
+    if isinstance(A, np.ndarray):
+        n, (tails, heads) = patterns.square(A.shape), patterns.dense_edges(A)
+        return [tails, heads, np.asarray(A)[tails, heads]], Names(n), True
+    if patterns.is_graphblas(A):
+        with graphblas.reading():
+            return list(A.to_coo()), Names(patterns.square(A.shape)), True
+    if isinstance(A, Face):
+        A = argument(A, LocalGraph, "the matrix must be on one machine")
+    graph = A if isinstance(A, LocalGraph) else LocalGraph.copy_of(A, True)
+    rows = graph.block.by_tail
+    return [rows.entry_rows(), rows.indices], graph.names, graph.directed

@@ -1,0 +1,74 @@
+"""The answer of a search on the grid."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...model.face import face
+from ...model.ownership import Ownership
+from ...model.tree import Tree, TreeRows
+from ...result import BFSResult, Result
+from ...runtime.forks import cached
+from ..algebra.grid_vector import GridVector
+from ..algebra.names import GridNames
+from ..algebra.vector import DistVector
+from ..comm.layout import Layout
+
+
+class GridTree(Tree):
+    """A breadth-first tree whose pieces stay on their ranks. Every method is collective."""
+
+    names: GridNames
+    ownership: Layout
+
+    def look_up(self, piece: np.ndarray, v: int) -> int | None:
+        place = self._place(v)
+        item = int(self.ownership.ranks.max(int(piece[place]) if place >= 0 else -1))
+        return item if item >= 0 else None
+
+    def ancestry(self, v: int, level: int) -> list[int]:
+        path = [v]
+        while len(path) <= level:  # The owner of the path's end follows it as far as it can.
+            stretch = path[-1:]
+            while len(path) + len(stretch) <= level + 1 and (at := self._place(stretch[-1])) >= 0:
+                stretch.append(self.parents[at])
+            path += self.ownership.ranks.joined(np.array(stretch[1:], np.int64)).tolist()
+        return path
+
+    def in_order(self) -> Iterator[TreeRows]:
+        whole = self.gathered(0)
+        return whole.in_order() if whole else iter(())
+
+    def gathered(self, root: int) -> Tree | None:
+        ranks, n = self.ownership.ranks, self.names.n
+        ranks.require(2 * self.parents.itemsize * n * (ranks.rank == root), "gathering")
+        parents, levels = (ranks.world.gatherv(p, root) for p in (self.parents, self.levels))
+        names = self.names.gathered(root)
+        return (
+            Tree(names, Ownership(n), parents, levels, self.record) if ranks.rank == root else None
+        )
+
+    def _place(self, v: int) -> int:
+        return int(self.ownership.places(np.array([v], np.int64))[0])
+
+
+class DistResult(Result[GridTree]):
+    """A breadth-first tree on a grid.
+
+    Every rank has `reached`, `depth`, `level_sizes` and `steps`.
+    """
+
+    @cached
+    def parents(self) -> DistVector:
+        """The parent of each reached vertex. Not collective."""
+        return face(DistVector, GridVector(self._inner.ownership, self._inner.parents))
+
+    @cached
+    def levels(self) -> DistVector:
+        """The level of each reached vertex. Not collective."""
+        return face(DistVector, GridVector(self._inner.ownership, self._inner.levels))
+
+    def gather(self, root: int = 0) -> BFSResult | None:
+        """The whole result on `root`, and None elsewhere. Collective."""
+        whole = self._inner.gathered(self._inner.ownership.ranks.checked_root(root))
+        return face(BFSResult, whole) if whole else None

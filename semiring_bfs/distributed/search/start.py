@@ -1,0 +1,21 @@
+"""Set up a search on the grid, for the level loop."""
+
+import numpy as np
+
+from ...model.adjacency import Adjacency
+from ..algebra.grid_matrix import GridMatrix
+from .fused import FusedGridTraversal
+from .traversal import GridTraversal
+
+
+def start(
+    engine: str, A: Adjacency, sources: np.ndarray, target: int | None, semiring: str, threads: int
+) -> GridTraversal:
+    """A search at level 0. Collective."""
+    assert isinstance(A, GridMatrix)
+    A.prepare(semiring, engine)
+    if engine == "graphblas":
+        from .graphblas import GraphBLASGridTraversal
+
+        return GraphBLASGridTraversal(A, sources, target, semiring, threads)
+    return FusedGridTraversal(A, sources, target, semiring, threads)

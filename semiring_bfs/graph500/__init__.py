@@ -1,0 +1,1 @@
+"""The Graph500 benchmark for BFS, on one machine or on a grid."""

@@ -1,0 +1,117 @@
+"""Run both kernels, and validate every search."""
+
+from time import perf_counter
+
+import numpy as np
+
+from ..algorithms.bfs import Options, search
+from ..algorithms.validation import check_tree
+from ..checks import arguments
+from ..generators import checked_rmat, rmat_edges
+from ..model.adjacency import Adjacency, Edges
+from ..runtime import progress
+from ..runtime.team import Team
+from ..sparse import build
+from .construction import Construct, Constructed
+from .statistics import statistics
+
+_BATCH = 1 << 24
+# The smallest scale that goes through every compiled kernel.
+_WARM_UP = 13
+
+
+def run(
+    team: Team,
+    construct: Construct,
+    scale: int,
+    edgefactor: int,
+    seed: int,
+    roots: int,
+    options: Options,
+) -> dict[str, object]:
+    """The specification's fields, then ours. Collective."""
+    arguments.integer("edgefactor", edgefactor, 1)
+    scale, edgefactor, seed = checked_rmat(scale, edgefactor, seed)
+    engine = "graphblas" if options.engine == "graphblas" else "fused"
+    asked, options = options.direction, options._replace(engine=engine).checked()
+
+    def first_kernel(tails: np.ndarray, heads: np.ndarray) -> Constructed:
+        n = int(team.max(int(max(tails.max(initial=0), heads.max(initial=0))))) + 1
+        built = construct(tails, heads, n)
+        built.graph.prepare(options.semiring, engine)
+        return built
+
+    def latest(time: float) -> float:
+        """The greatest of all ranks' values. Also a barrier."""
+        return float(team.max(time))
+
+    # Compiling belongs to neither kernel, so it happens on another graph.
+    search(first_kernel(*_generate(team, _WARM_UP, 16, 0)).graph, 0, None, options)
+
+    tails, heads = _generate(team, scale, edgefactor, seed)
+    latest(0.0)
+    started = perf_counter()
+    graph, edges = first_kernel(tails, heads)
+    construction_time = latest(perf_counter() - started)
+
+    tuples_from, keys = _count_tuples(graph, tails), _search_keys(graph, seed, roots)
+    times, tuples = [], []
+    for root in keys:
+        latest(0.0)
+        started = perf_counter()
+        tree = search(graph, root, None, options)
+        parents, _ = tree.parents, tree.levels
+        times.append(latest(perf_counter() - started))
+        threads = tree.record.threads
+        del tree, _
+        check_tree(edges(), graph.ownership, graph.names, np.array([root]), parents, None)
+        tuples.append(int(team.sum(tuples_from.sum(where=parents >= 0, dtype=np.int64))))
+        del parents
+        progress.report("searching and validating", len(times), len(keys))
+    return {
+        "SCALE": scale,
+        "edgefactor": edgefactor,
+        "NBFS": len(keys),
+        "construction_time": construction_time,
+        **statistics(np.array(times), np.array(tuples)),
+        "ranks": team.size,
+        "grid": "x".join(map(str, team.shape)),
+        "direction": asked,
+        "semiring": options.semiring,
+        "engine": engine,
+        "threads": threads,
+        "seed": seed,
+        "validated": True,
+    }
+
+
+def _generate(team: Team, scale: int, edgefactor: int, seed: int) -> Edges:
+    """This process's share of the tuples."""
+    start, stop = team.share.of(0, edgefactor << scale)
+    m, copies = stop - start, min(team.size, 2)  # A grid stores both orientations.
+    sorting = 2 * min(2 * m, build.ENTRIES_PER_PASS)
+    team.require(16 * copies * m + sorting + (40 << scale) // team.size, f"scale {scale}")
+    with team.together():
+        return rmat_edges(scale, seed, start, stop)
+
+
+def _count_tuples(graph: Adjacency, tails: np.ndarray) -> np.ndarray:
+    """The number of tuples that start at each of our vertices."""
+    total = int(graph.team.sum(len(tails)))
+    counts = np.zeros(graph.ownership.own_size, np.uint32 if total < 2**32 else np.int64)
+    for at in range(0, int(graph.team.max(len(tails))), _BATCH):
+        np.add.at(counts, graph.ownership.to_owners(tails[at : at + _BATCH]), counts.dtype.type(1))
+    return counts
+
+
+def _search_keys(graph: Adjacency, seed: int, count: int) -> list[int]:
+    """`count` distinct random vertices with an edge other than a self-loop, or all there are."""
+    drawn, degrees = count, graph.out_degrees()
+    while True:
+        drawn = min(4 * drawn, graph.n)
+        candidates = np.random.default_rng(seed).choice(graph.n, drawn, replace=False)
+        keys = candidates[graph.ownership.fetch(degrees, candidates) > 0][:count].tolist()
+        if len(keys) == count or (keys and drawn == graph.n):
+            return keys
+        if drawn == graph.n:
+            raise ValueError("the graph has no edge but self-loops; use a larger scale")

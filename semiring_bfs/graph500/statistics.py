@@ -1,0 +1,22 @@
+"""The figures that the specification asks of a run."""
+
+import numpy as np
+
+
+def statistics(times: np.ndarray, tuples: np.ndarray) -> dict[str, float]:
+    """The `bfs_*` fields. TEPS is a rate, so its mean and deviation are the harmonic ones."""
+    fields: dict[str, float] = {}
+    rates, freedom = tuples / times, max(len(times) - 1, 1)
+    for name, values in (("time", times), ("nedge", tuples), ("TEPS", rates)):
+        quartiles = np.quantile(values, [0, 0.25, 0.5, 0.75, 1], method="hazen").tolist()
+        names = ("min", "firstquartile", "median", "thirdquartile", "max")
+        fields |= {f"bfs_{which}_{name}": q for which, q in zip(names, quartiles, strict=True)}
+        if name != "TEPS":
+            fields[f"bfs_mean_{name}"] = float(values.mean())
+            fields[f"bfs_stddev_{name}"] = float(np.sqrt(values.var() * len(values) / freedom))
+    mean = 1 / np.mean(1 / rates)
+    fields["bfs_harmonic_mean_TEPS"] = float(mean)
+    fields["bfs_harmonic_stddev_TEPS"] = float(
+        np.linalg.norm(1 / rates - 1 / mean) / freedom * mean**2
+    )
+    return fields

@@ -1,0 +1,140 @@
+"""What a graph on one machine and a graph on a grid have in common."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from typing import Generic, TypeVar
+
+import numpy as np
+
+from ..display.text import counted
+from ..engines.block import Block
+from ..runtime.forks import cached
+from ..runtime.team import Team
+from ..sparse.inspect import sample_entries
+from .face import Face
+from .names import Names
+from .ownership import Ownership
+
+Edges = tuple[np.ndarray, np.ndarray]
+_SAMPLED = 512
+
+
+class Adjacency(ABC):
+    """The edges of a graph, of which this process holds one block. On a grid, all is collective."""
+
+    block: Block
+    ownership: Ownership
+    names: Names
+    nnz: int
+    #: False if the graph was declared undirected.
+    directed: bool
+    notes: tuple[str, ...] = ()
+
+    @property
+    def n(self) -> int:
+        return self.names.n
+
+    @property
+    def team(self) -> Team:
+        return self.ownership.team
+
+    @property
+    @abstractmethod
+    def nbytes(self) -> int:
+        """The bytes in the arrays that this process has built so far."""
+
+    @abstractmethod
+    def both_ways(self) -> "Adjacency":
+        """The graph with every edge's reverse, built once."""
+
+    @abstractmethod
+    def engine_for(self, engine: str) -> str:
+        """Resolve "auto" for one search."""
+
+    @abstractmethod
+    def prepare(self, semiring: str, engine: str) -> None:
+        """Build what such a search needs, unless it is there."""
+
+    @abstractmethod
+    def out_degrees(self) -> np.ndarray:
+        """Those of our own vertices."""
+
+    @abstractmethod
+    def has_edges(self, tails: np.ndarray, heads: np.ndarray) -> bool:
+        """Whether the graph has any of the few edges that the processes name."""
+
+    @abstractmethod
+    def edges_to_check(self, directed: bool) -> tuple[Ownership, Iterator[Edges]]:
+        """The edges that a search follows, in batches, and the ownership that numbers them."""
+
+    def balance(self) -> dict[str, float]:
+        """How evenly the processes are loaded, for `info`."""
+        return {}
+
+    def in_degrees(self) -> np.ndarray:
+        """Those of our own vertices."""
+        return self.ownership.summed_over_heads(self.block.in_degrees())
+
+    @cached
+    def loops(self) -> int:
+        edges = map(self.as_vertices, self.block.batches())
+        return int(self.team.sum(sum(int((tails == heads).sum()) for tails, heads in edges)))
+
+    @property
+    def edges(self) -> int:
+        """The number of edges, an undirected one counted once."""
+        return self.nnz if self.directed else (self.nnz + self.loops) // 2
+
+    def isolated(self) -> int:
+        """The number of vertices without any edge."""
+        alone = (self.out_degrees() == 0) & (self.in_degrees() == 0)
+        return int(self.team.sum(np.count_nonzero(alone)))
+
+    def seems_one_way(self) -> bool:
+        """Whether none of a sample of the edges has its reverse."""
+        sample = sample_entries(self.block.by_tail, -(-_SAMPLED // self.team.size))
+        tails, heads = self.as_vertices(sample)
+        tails, heads = tails[tails != heads], heads[tails != heads]
+        return self.team.any(len(tails)) and not self.has_edges(heads, tails)
+
+    def as_vertices(self, edges: Edges) -> Edges:
+        """Some of our block's edges, by their ends' positions in the whole graph."""
+        tails, heads = edges
+        base = self.ownership.tail_base
+        return tails + np.int64(base) if base else tails, self.ownership.head_vertices(heads)
+
+    def size_in_words(self) -> str:
+        vertices, edges = counted(self.n, "vertex", "vertices"), counted(self.edges, "edge")
+        return f"{vertices}, {edges}, {'' if self.directed else 'un'}directed"
+
+
+A = TypeVar("A", bound=Adjacency, covariant=True)
+
+
+class GraphFace(Face[A], Generic[A]):
+    """What `Graph` and `DistMatrix` both show."""
+
+    @property
+    def n(self) -> int:
+        """The number of vertices."""
+        return self._inner.n
+
+    @property
+    def nnz(self) -> int:
+        """The stored entries: one per directed edge or self-loop, two per undirected edge."""
+        return self._inner.nnz
+
+    @property
+    def directed(self) -> bool:
+        """False if the graph was declared undirected, by the caller or by its input."""
+        return self._inner.directed
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """For a graph from a file: how the file was read, then any doubts about it."""
+        return self._inner.notes
+
+    @property
+    def nbytes(self) -> int:
+        """The bytes in the arrays that this process has built so far."""
+        return self._inner.nbytes

@@ -1,0 +1,125 @@
+"""A graph on one machine: a single block, and the vertices' names."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from .. import engines
+from ..engines.block import Block, OneOffBlock
+from ..foreign import GraphLike
+from ..runtime.threads import default_threads
+from ..sparse import build
+from ..sparse.inspect import holds, survey
+from ..sparse.rows import Rows
+from .adjacency import Adjacency, Edges
+from .names import Names
+from .ownership import Ownership
+from .patterns import Pattern, is_graphblas, pattern_of
+
+
+class LocalGraph(Adjacency):
+    #: Whether the caller gave a `graphblas.Matrix`, and so gets that engine by default.
+    algebraic = False
+
+    def __init__(
+        self, block: Block, names: Names, directed: bool, notes: tuple[str, ...] = ()
+    ) -> None:
+        self.block, self.names, self.directed, self.notes = block, names, directed, notes
+        self.nnz, self.ownership = block.nnz, Ownership(names.n)
+        self._mirrored: LocalGraph | None = None
+
+    @classmethod
+    def copy_of(cls, A: GraphLike, directed: bool) -> "LocalGraph":
+        """A private, sorted copy."""
+        pattern = pattern_of(A, threads := default_threads())
+        directed = directed and not pattern.undirected
+        return cls(_own_block(pattern, directed, threads), pattern.names, directed)
+
+    @classmethod
+    def for_one_call(
+        cls, A: GraphLike, directed: bool, threads: int, *, many_searches: bool = False
+    ) -> "LocalGraph":
+        """A graph that borrows the caller's arrays where it can."""
+        pattern = pattern_of(A, threads)
+        if many_searches:
+            block = _own_block(pattern._replace(borrowed=False), directed, threads)
+        else:
+            block = _one_off_block(pattern, directed, threads)
+        graph = cls(block, pattern.names, directed)
+        graph.algebraic = is_graphblas(A)
+        return graph
+
+    @classmethod
+    def as_given(cls, A: GraphLike) -> "LocalGraph":
+        """The caller's rows, unsorted and in their own orientation: only to list the edges."""
+        pattern = pattern_of(A, default_threads())
+        block = Block(None, pattern.rows) if pattern.reversed else Block(pattern.rows)
+        return cls(block, pattern.names, True)
+
+    @property
+    def nbytes(self) -> int:
+        mirrored = self._mirrored.block.nbytes if self._mirrored else 0
+        return self.block.nbytes + mirrored + self.names.nbytes
+
+    def transposed(self) -> "LocalGraph":
+        return LocalGraph(self.block.transposed(), self.names, self.directed, self.notes)
+
+    def both_ways(self) -> "LocalGraph":
+        if self.block.symmetric:
+            return self
+        if self._mirrored is None:
+            rows = build.canonical(self.block.by_tail, mirror=True)
+            self._mirrored = LocalGraph(Block(rows, rows), self.names, False, self.notes)
+        return self._mirrored
+
+    def engine_for(self, engine: str) -> str:
+        return engines.choose(engine, self.algebraic, self.n + self.nnz)
+
+    def prepare(self, semiring: str, engine: str) -> None:
+        engines.prepare(self.block, semiring, engine, default_threads())
+
+    def out_degrees(self) -> np.ndarray:
+        return self.block.by_tail.degrees()
+
+    def has_edges(self, tails: np.ndarray, heads: np.ndarray) -> bool:
+        return bool(holds(self.block.by_tail, tails, heads).any())
+
+    def edges_to_check(self, directed: bool) -> tuple[Ownership, Iterator[Edges]]:
+        batches = self.block.batches()
+        return self.ownership, batches if directed else each_way(batches)
+
+
+def each_way(batches: Iterator[Edges]) -> Iterator[Edges]:
+    for tails, heads in batches:
+        yield tails, heads
+        yield heads, tails
+
+
+def block_of(rows: Rows, symmetric: bool = False, threads: int | None = None) -> Block:
+    """A block of our own sorted rows, stored once if they are, or turn out to be, symmetric."""
+    symmetric = symmetric or survey(rows, threads or default_threads())[1]
+    return Block(rows, rows if symmetric else None)
+
+
+def _own_block(pattern: Pattern, directed: bool, threads: int) -> Block:
+    rows = pattern.rows
+    ascending, symmetric = (True, True) if pattern.undirected else survey(rows, threads)
+    if not ascending or not (directed or symmetric):
+        rows = build.canonical(rows, mirror=not directed, threads=threads)
+        block = block_of(rows, symmetric or not directed, threads)
+    else:
+        rows = build.compact(rows, copy=pattern.borrowed, threads=threads)
+        block = Block(rows, rows if symmetric else None)
+    return block.transposed() if pattern.reversed else block
+
+
+def _one_off_block(pattern: Pattern, directed: bool, threads: int) -> Block:
+    rows, ascending, symmetric = pattern.rows, pattern.ascending, pattern.undirected
+    if not symmetric and (pattern.reversed or not directed):
+        ascending, symmetric = survey(rows, threads)
+    if not symmetric and not directed:
+        rows, ascending, symmetric = build.canonical(rows, mirror=True, threads=threads), True, True
+    by_tail, by_head = rows, rows if symmetric else None
+    if pattern.reversed and not symmetric:
+        by_tail, by_head = build.transpose(rows, threads), rows
+    return OneOffBlock(by_tail, by_head, ascending=ascending, threads=threads)

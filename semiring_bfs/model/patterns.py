@@ -1,0 +1,173 @@
+"""Find the edges in whatever the caller passed as a graph. The input is never changed."""
+
+import os
+from collections.abc import Collection, Hashable, Mapping
+from itertools import chain
+from typing import NamedTuple
+
+import numpy as np
+
+from ..checks.values import is_instance, shown
+from ..foreign import GbMatrix, GraphLike, IGraph, NetworkXGraph, SciPyMatrix
+from ..runtime import graphblas, memory
+from ..sparse import build
+from ..sparse.inspect import check_ids, checked_csr, survey
+from ..sparse.rows import Rows, index_type
+from .adjacency import GraphFace
+from .names import Names, ObjectLabels
+
+
+class Pattern(NamedTuple):
+    """An input's edges, checked. Borrowed rows may be unsorted and hold duplicates."""
+
+    rows: Rows
+    names: Names
+    borrowed: bool = False  # The rows are the caller's own arrays.
+    reversed: bool = False  # Row v lists the edges into v, as in CSC.
+    undirected: bool = False  # The input says so, and the rows are symmetric.
+
+    @property
+    def ascending(self) -> bool:
+        return not self.borrowed
+
+
+def is_graphblas(value: object) -> bool:
+    module = "graphblas.core.matrix"
+    return is_instance(value, module, "Matrix") or is_instance(value, module, "TransposedMatrix")
+
+
+def is_scipy(value: object) -> bool:
+    return any(is_instance(value, "scipy.sparse", name) for name in ("sparray", "spmatrix"))
+
+
+def pattern_of(A: GraphLike, threads: int) -> Pattern:
+    """The edges of a SciPy, NumPy, python-graphblas, NetworkX or igraph object."""
+    if is_scipy(A):
+        return _from_scipy(A, square(A.shape), threads)
+    if isinstance(A, np.ndarray):
+        return _from_dense(A, square(A.shape))
+    if is_graphblas(A):
+        return _from_graphblas(A, square(A.shape), threads)
+    if is_instance(A, "networkx", "Graph"):
+        return _from_networkx(A, threads)
+    if is_instance(A, "igraph", "GraphBase"):
+        return _from_igraph(A, threads)
+    raise TypeError(
+        "A must be a SciPy sparse array or matrix, a 2-D NumPy array, a graphblas.Matrix, a "
+        f"NetworkX or igraph graph or a Graph, not {type(A).__name__}{_way_to_convert(A)}"
+    )
+
+
+def _way_to_convert(A: object) -> str:
+    if isinstance(A, str | bytes | os.PathLike):
+        return f"; to read a file, use read_graph({shown(os.fsdecode(A))})"
+    if hasattr(A, "columns"):
+        return (
+            "; for a table of edges, use networkx.from_pandas_edgelist(A, 'tail column', "
+            "'head column', create_using=networkx.DiGraph), and for a matrix, A.to_numpy()"
+        )
+    if isinstance(A, list | tuple | dict):
+        return "; for edges or neighbour lists, use networkx.DiGraph(A), and for rows, np.array(A)"
+    if type(A).__module__.startswith("graphblas.") and hasattr(type(A), "new"):
+        return "; compute the expression with A.new()"
+    if isinstance(A, GraphFace):
+        return "; only bfs and validate take a DistMatrix"
+    return "; convert it with np.asarray(A)" * hasattr(A, "__array__")
+
+
+def square(shape: tuple[int, ...]) -> int:
+    if len(shape) != 2 or shape[0] != shape[1]:
+        hint = "; for a list of edges, use networkx.DiGraph(A.tolist())" * (shape[1:] == (2,))
+        raise ValueError(f"A must be a square matrix, but its shape is {tuple(shape)}{hint}")
+    return int(shape[0])
+
+
+def _from_scipy(A: SciPyMatrix, n: int, threads: int) -> Pattern:
+    if A.format in ("csr", "csc"):
+        rows = checked_csr(np.asarray(A.indptr), np.asarray(A.indices), n, threads)
+        return Pattern(rows, Names(n), borrowed=True, reversed=A.format == "csc")
+    tails, heads, _ = scipy_entries(A)
+    return _from_edges(tails, heads, Names(n), threads)
+
+
+def scipy_entries(A: SciPyMatrix) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The rows, columns and values of a square SciPy matrix's edges."""
+    if A.format == "bsr":
+        A = A.copy()
+        A.check_format(full_check=True)
+    coo = A.tocoo(copy=False)
+    tails, heads, values = np.asarray(coo.row), np.asarray(coo.col), coo.data
+    if tails.shape != heads.shape:
+        raise ValueError(f"the matrix has {tails.size} row indices but {heads.size} column indices")
+    check_ids(tails, A.shape[0], "the matrix's row indices")
+    check_ids(heads, A.shape[0], "the matrix's column indices")
+    if A.format in ("bsr", "dia"):  # Their zeros are padding.
+        stored = values != 0
+        return tails[stored], heads[stored], values[stored]
+    return tails, heads, values
+
+
+def dense_edges(A: np.ndarray) -> tuple[np.ndarray, ...]:
+    """The rows and columns of a dense array's finite, non-zero, unmasked entries."""
+    if A.dtype.kind not in "biufc":
+        raise TypeError(f"a dense A must hold numbers or booleans, not {A.dtype}")
+    memory.require(3 * A.size, f"finding the edges in a dense array of shape {A.shape}")
+    values = np.asarray(np.ma.filled(A, 0))
+    return np.nonzero(np.isfinite(values) & (values != 0))
+
+
+def _from_dense(A: np.ndarray, n: int) -> Pattern:
+    tails, heads = dense_edges(A)
+    return _from_edges(tails, heads, Names(n))
+
+
+def _from_graphblas(A: GbMatrix, n: int, threads: int) -> Pattern:
+    transposed = is_instance(A, "graphblas.core.matrix", "TransposedMatrix")
+    matrix = A.T if transposed else A
+    with graphblas.reading(threads):
+        memory.require(24 * (n + matrix.nvals), f"a graph of {n:,} vertices")
+        if graphblas.at_hand():  # Unlike to_csr, this copies a uniform value once.
+            parts = matrix.ss.export("csr", sort=True)
+            indptr, indices = parts["indptr"], parts["col_indices"]
+        else:
+            indptr, indices, _ = matrix.to_csr(sort=True)
+    rows = Rows.csr(indptr.view(np.int64), indices.view(np.int64), n)
+    return Pattern(rows, Names(n), reversed=transposed)
+
+
+def _from_networkx(G: NetworkXGraph, threads: int) -> Pattern:
+    positions = {node: position for position, node in enumerate(G)}
+    rows = adjacency_rows(positions, dict(G.adjacency()))
+    pattern = _from_edges(rows.entry_rows(), rows.indices, ObjectLabels(positions, positions))
+    # A view of an undirected graph may hide an edge in one direction only.
+    return pattern._replace(undirected=not G.is_directed() and survey(pattern.rows, threads)[1])
+
+
+def adjacency_rows(
+    positions: Mapping[Hashable, int], adjacency: Mapping[Hashable, Collection[Hashable]]
+) -> Rows:
+    """The positions of each node's neighbours, in the order in which NetworkX lists them."""
+    rows = [adjacency[node] for node in positions]
+    indptr = np.cumsum(np.fromiter(chain([0], map(len, rows)), np.int64))
+    heads = map(positions.__getitem__, chain.from_iterable(rows))
+    try:
+        indices = np.fromiter(heads, index_type(len(rows)))
+    except KeyError as error:
+        raise ValueError(f"the neighbour {shown(error.args[0])} is no node of the graph") from None
+    if len(indices) != indptr[-1]:
+        raise ValueError("the graph changed while it was read; is a view's filter random?")
+    return Rows.csr(indptr, indices, len(rows))
+
+
+def _from_igraph(g: IGraph, threads: int) -> Pattern:
+    n, m, undirected = g.vcount(), g.ecount(), not g.is_directed()
+    memory.require(150 * m, f"listing the {m:,} edges of an igraph graph")
+    ends = np.fromiter(chain.from_iterable(g.get_edgelist()), np.int64, 2 * m)
+    rows = build.from_edges(ends[::2], ends[1::2], (n, n), mirror=undirected, threads=threads)
+    return Pattern(rows, Names(n), undirected=undirected)
+
+
+def _from_edges(
+    tails: np.ndarray, heads: np.ndarray, names: Names, threads: int | None = None
+) -> Pattern:
+    return Pattern(build.from_edges(tails, heads, (names.n, names.n), threads=threads), names)

@@ -1,0 +1,104 @@
+"""The outcome of a search, on one machine or on a grid."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ..foreign import Vertex
+from .names import Names
+from .ownership import Ownership
+from .steps import StepLog
+
+_ROWS_AT_ONCE = 1 << 20
+
+
+class Record(NamedTuple):
+    """How a search went."""
+
+    level_sizes: list[int]
+    log: StepLog
+    engine: str
+    threads: int
+    seconds: float
+
+    def table(self, most: int) -> Iterator[list[str]]:
+        """A header, then a row per level; the middle is left out if there are more than `most`."""
+        yield ["level", "vertices", "direction", "edges examined", "ms"]
+        count = len(self.level_sizes)
+        levels: list[int | None] = [*range(min(count, most))]
+        if count > most:
+            levels[-4:] = [None, *range(count - 3, count)]
+        for level in levels:
+            if level is None:
+                yield ["...", "", "", "", ""]
+                continue
+            cost = ["", "", ""]
+            if level < len(self.log.frontiers):
+                step = self.log.step(level)
+                edges = "" if step.edges is None else f"{step.edges:,}"
+                cost = [step.direction, edges, f"{step.seconds * 1e3:,.3f}"]
+            yield [str(level), f"{self.level_sizes[level]:,}", *cost]
+
+
+class TreeRows(NamedTuple):
+    """Some reached vertices, by name."""
+
+    vertex: np.ndarray
+    level: np.ndarray
+    parent: np.ndarray
+
+
+class Tree:
+    """Our piece of the parents and of the levels. On a grid, the methods are collective."""
+
+    def __init__(
+        self,
+        names: Names,
+        ownership: Ownership,
+        parents: np.ndarray,
+        levels: np.ndarray,
+        record: Record,
+    ) -> None:
+        self.names, self.ownership, self.record = names, ownership, record
+        self.parents, self.levels = parents, levels
+
+    def level_of(self, v: Vertex) -> int | None:
+        return self.look_up(self.levels, self.names.index(v))
+
+    def parent_of(self, v: Vertex) -> Vertex:
+        parent = self.look_up(self.parents, self.names.index(v))
+        return None if parent is None else self.names.name(parent)
+
+    def path_to(self, v: Vertex) -> list[Vertex] | None:
+        position = self.names.index(v)
+        if (level := self.look_up(self.levels, position)) is None:
+            return None
+        return self.names.at(np.array(self.ancestry(position, level)[::-1])).tolist()
+
+    def look_up(self, piece: np.ndarray, v: int) -> int | None:
+        """A vertex's parent or level, or None if it was not reached."""
+        return item if (item := int(piece[v])) >= 0 else None
+
+    def ancestry(self, v: int, level: int) -> list[int]:
+        """A vertex on this level, its parent, and so on up to a source."""
+        path = [v]
+        for _ in range(level):
+            path.append(self.parents[path[-1]])
+        return path
+
+    def by_level(self) -> np.ndarray:
+        """The places of our reached vertices: by level, and within a level in order."""
+        reached = np.flatnonzero(self.levels >= 0)
+        narrow = np.min_scalar_type(len(self.record.level_sizes))  # For a radix sort.
+        return reached[np.argsort(self.levels[reached].astype(narrow), kind="stable")]
+
+    def rows(self, places: np.ndarray) -> TreeRows:
+        at = self.names.at
+        return TreeRows(at(places), self.levels[places], at(self.parents[places]))
+
+    def in_order(self) -> Iterator[TreeRows]:
+        """All reached vertices in batches, ordered as by `by_level`. Only rank 0 gets them."""
+        order = self.by_level()
+        for at in range(0, len(order), _ROWS_AT_ONCE):
+            yield self.rows(order[at : at + _ROWS_AT_ONCE])
