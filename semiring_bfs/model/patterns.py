@@ -147,15 +147,14 @@ def adjacency_rows(
     positions: Mapping[Hashable, int], adjacency: Mapping[Hashable, Collection[Hashable]]
 ) -> Rows:
     """The positions of each node's neighbours, in the order in which NetworkX lists them."""
-    rows = [adjacency[node] for node in positions]
+    # A filtered multigraph's rows count neighbours that they do not list.
+    rows = [row if type(row) is dict else [*iter(row)] for row in map(adjacency.__getitem__, positions)]
     indptr = np.cumsum(np.fromiter(chain([0], map(len, rows)), np.int64))
     heads = map(positions.__getitem__, chain.from_iterable(rows))
     try:
-        indices = np.fromiter(heads, index_type(len(rows)))
+        indices = np.fromiter(heads, index_type(len(rows)), int(indptr[-1]))
     except KeyError as error:
         raise ValueError(f"the neighbour {shown(error.args[0])} is no node of the graph") from None
-    if len(indices) != indptr[-1]:
-        raise ValueError("the graph changed while it was read; is a view's filter random?")
     return Rows.csr(indptr, indices, len(rows))
 
 

@@ -136,3 +136,10 @@ def test_igraph_graphs(directed, edges):
 def test_narrow_integers_do_not_overflow_in_arguments():
     assert (rmat(np.uint8(9), Index(4), Index(1)) != rmat(9, 4, 1)).nnz == 0
     assert CostModel(np.int32(2**30), np.int32(2**30), (8, 8)).w_t() == 12 * 2**30
+
+
+@pytest.mark.parametrize("kind", [nx.MultiGraph, nx.MultiDiGraph])
+def test_a_multigraph_view_that_hides_an_edge(kind):
+    V = nx.restricted_view(kind([(0, 1), (1, 2)]), [], [(1, 2, 0)])
+    assert bfs(V, 0).levels.tolist() == [0, 1, -1]
+    assert nx.descendants(V, 0, backend="semiring_bfs") == {1}
