@@ -130,7 +130,8 @@ def _checked(given: Numbers, size: int, n: int) -> np.ndarray:
     try:
         parents = ids_of(given, "parents")
     except (TypeError, ValueError) as error:
-        raise InvalidTree(f"{str(error).partition(';')[0]}; give -1 for no parent") from None
+        cause = str(error).partition(";")[0]
+        raise InvalidTree(f"{cause}; give a dense array by position, with -1 for none") from None
     if parents.shape != (size,) or (parents.dtype.kind not in "iu" and size):
         hint = "; give -1 for no parent, then use .astype(int)" * (parents.dtype.kind == "f")
         raise InvalidTree(

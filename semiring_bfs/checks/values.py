@@ -11,8 +11,9 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 
 from ..foreign import GbVector, Numbers, Vertex, Vertices
-from ..runtime import graphblas
+from ..runtime import graphblas, memory
 
+AS_LABELS = " by position; where vertices have labels, index Graph(A).labels with that"
 _NUMBERS = (int, float, complex, np.number, np.bool_)
 
 
@@ -71,7 +72,7 @@ def members(values: Vertices, role: str) -> np.ndarray | list[Vertex] | None:
     """The items of a collection of vertices, as integers or as a list; None if it is one value."""
     if is_graphblas_vector(values):
         return _indices(values, role)
-    _refuse_sparse(values, role, "list its entries' places with x.nonzero()[-1]")
+    _refuse_sparse(values, role, f"x.nonzero()[-1] lists its entries{AS_LABELS}")
     shape = getattr(values, "shape", None)
     if not _is_collection(values) or shape == ():
         return None
@@ -82,6 +83,8 @@ def members(values: Vertices, role: str) -> np.ndarray | list[Vertex] | None:
         raise TypeError(
             f"{role} must be flat, not a {type(values).__name__} of shape {tuple(shape)}; {way}"
         )
+    if isinstance(values, range):
+        memory.require(50 * len(values), f"a list of {len(values):,} vertices")
     if not isinstance(values, np.ndarray):
         return list(values)
     array = _complete(values, role)
@@ -145,8 +148,13 @@ def _missing(what: str, place: int, state: str = "missing", way: str = "") -> Va
 
 
 def _refuse_sparse(values: object, what: str, way: str) -> None:
-    if hasattr(values, "nnz") or type(values).__module__.startswith("graphblas.core.vector"):
-        raise TypeError(f"{what} cannot be a sparse {type(values).__name__}; {way}")
+    kind = type(values)
+    if kind.__module__.startswith("graphblas.") and "Scalar" not in kind.__name__:
+        way = "make a Vector, with .new() or by indexing"
+        way = "pass its .to_coo() arrays" if is_graphblas_vector(values) else way
+    elif not hasattr(values, "nnz"):
+        return
+    raise TypeError(f"{what} cannot be a sparse {kind.__name__}; {way}")
 
 
 def _indices(vector: GbVector, role: str) -> np.ndarray:

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ..checks.values import as_integer, members, shown, unwrapped
+from ..checks.values import AS_LABELS, as_integer, members, shown, unwrapped
 from ..foreign import Vertex, Vertices
 from ..runtime.forks import cached
 
@@ -72,7 +72,7 @@ class Names:
         if name is None or (isinstance(name, float) and name != name):
             hint = "it is a missing value; leave those out"
         elif isinstance(name, np.ndarray) and isinstance(within, tuple):
-            hint = "np.where gives a tuple of arrays; take its [0], or use np.flatnonzero"
+            hint = "np.where gives a tuple, whose [0] lists the vertices" + AS_LABELS
         else:
             if isinstance(within, tuple | frozenset) and self._has_any(type(within)):
                 name, problem = within, f"{role} {shown(within)} is not a vertex"
@@ -106,7 +106,8 @@ class Names:
             listed = listed.tolist()
         found = [self.find(name) for name in listed]
         if None in found:
-            raise self.unknown(listed[found.index(None)], role, names)
+            gaps = (name for name in listed if isinstance(name, float) and name != name)
+            raise self.unknown(next(gaps, listed[found.index(None)]), role, names)
         return np.array(found, np.int64)
 
     def sources(self, source: Vertices) -> np.ndarray:
@@ -167,7 +168,7 @@ class ObjectLabels(IntegerLabels):
     def find(self, name: Vertex) -> int | None:
         plain = unwrapped(name)
         for spelling in name, plain:
-            with contextlib.suppress(KeyError, TypeError):  # An unhashable value is no label.
+            with contextlib.suppress(KeyError, TypeError, ValueError):  # Unhashable: no label.
                 position = self._positions[spelling]
                 # True equals 1, but comes from a mask.
                 if type(plain) is not bool or isinstance(self.values[position], bool | np.bool_):
@@ -187,7 +188,7 @@ class ObjectLabels(IntegerLabels):
         return any(isinstance(label, kind) for label in self.values[:_MOST_SUGGESTED])
 
     def _hint(self, name: Vertex) -> str:
-        wanted = str(name).strip().casefold()[:100]
+        wanted = (name if isinstance(name, str) else shown(name)).strip().casefold()[:100]
         texts = {str(label).casefold(): label for label in self.values[:_MOST_SUGGESTED]}
         if close := difflib.get_close_matches(wanted, texts, 3):
             return f"did you mean {' or '.join(shown(texts[text]) for text in close)}?"

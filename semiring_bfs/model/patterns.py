@@ -148,7 +148,9 @@ def adjacency_rows(
 ) -> Rows:
     """The positions of each node's neighbours, in the order in which NetworkX lists them."""
     # A filtered multigraph's rows count neighbours that they do not list.
-    rows = [row if type(row) is dict else [*iter(row)] for row in map(adjacency.__getitem__, positions)]
+    rows = [
+        row if type(row) is dict else [*iter(row)] for row in map(adjacency.__getitem__, positions)
+    ]
     indptr = np.cumsum(np.fromiter(chain([0], map(len, rows)), np.int64))
     heads = map(positions.__getitem__, chain.from_iterable(rows))
     try:

@@ -143,3 +143,18 @@ def test_a_multigraph_view_that_hides_an_edge(kind):
     V = nx.restricted_view(kind([(0, 1), (1, 2)]), [], [(1, 2, 0)])
     assert bfs(V, 0).levels.tolist() == [0, 1, -1]
     assert nx.descendants(V, 0, backend="semiring_bfs") == {1}
+
+
+def test_advice_fits_the_holder_and_the_graph():
+    L = nx.Graph([(3, 2), (2, 1), (1, 0)])
+    for positions in sp.csr_array(np.eye(4)[:1]), np.where(np.arange(4) == 1):
+        with pytest.raises((TypeError, ValueError), match=r"Graph\(A\)\.labels"):
+            bfs(L, positions)
+    with pytest.raises((TypeError, ValueError), match="nan .* missing"):
+        bfs(path_graph(4), pd.Series([2, None]))
+    assert bfs(L, memoryview(np.array([3, 0]))).level_sizes == [2, 2]
+    gb = pytest.importorskip("graphblas")
+    x = gb.Vector.from_coo([1], 5, size=4)
+    for source in x > 2, x.select(">", 2), x.S, gb.Matrix(bool, 1, 4):
+        with pytest.raises(TypeError, match="make a Vector"):
+            bfs(L, source)

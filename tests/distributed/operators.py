@@ -92,6 +92,9 @@ def every_reduction(grid, folder):
                 ):
                     accepted.add(name)
     assert {"count", "mean", "sum_of_squares", "ss.argmax", "plus", "stds"} <= accepted
+    narrow = [0, 99, 150, 199], np.array([100, 100, 1, 1], np.int8)  # The sum overflows.
+    expected = gb.Vector.from_coo(*narrow).reduce(gb.agg.L1norm).new().value
+    assert DistVector.from_coo(grid, *narrow, size=N).reduce(gb.agg.L1norm) == expected
     with pytest.raises(ValueError, match="cannot be applied"):
         X.reduce(gb.agg.Aggregator("count", monoid=gb.monoid.plus))
 

@@ -11,8 +11,8 @@ from .grid_vector import GridVector
 
 # The second stage of each of python-graphblas's aggregators.
 _ITSELF = {"sum", "prod", "all", "any", "min", "max", "any_value", "bitwise_all", "bitwise_any"}
-_ITSELF |= {"exists", "hypot", "logaddexp", "logaddexp2", "L1norm", "Linfnorm"}
-_SUMMED = {"count", "count_nonzero", "count_zero", "sum_of_squares", "sum_of_inverses"}
+_ITSELF |= {"exists", "hypot", "logaddexp", "logaddexp2", "Linfnorm"}
+_SUMMED = {"count", "count_nonzero", "count_zero", "sum_of_squares", "sum_of_inverses", "L1norm"}
 # These depend on places, so each rank offers the one entry that the other aggregator picks.
 _PICKED_BY = {"first": "first_index", "last": "last_index"}
 _PICKED_BY |= {name: name for name in ("argmin", "argmax", "first_index", "last_index")}
