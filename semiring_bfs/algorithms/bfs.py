@@ -138,7 +138,7 @@ def _begin(
 ) -> tuple[Traversal, type[Tree]]:
     """A search at level 0, and the kind of tree that it leaves."""
     if isinstance(graph, LocalGraph):
-        graph.team.require(9 * graph.n, "the result of the search")
+        graph.team.require(engines.BYTES_PER_VERTEX[engine] * graph.n, "the search")
         return engines.begin(engine, graph.block, sources, goal, semiring, threads), Tree
     from ..distributed.search.result import GridTree
     from ..distributed.search.start import start

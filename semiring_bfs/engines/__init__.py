@@ -14,6 +14,8 @@ from .traversal import Traversal
 # only searches are a few on tiny graphs gets its answers sooner without the fused engine.
 TINY = 1 << 12
 _tiny_searches_left = 8
+#: What a search allocates: parents, levels, a queue and bitmaps; or GraphBLAS's 64-bit vectors.
+BYTES_PER_VERTEX = {"fused": 13, "graphblas": 48}
 
 
 def choose(engine: str, algebraic: bool, size: int) -> str:

@@ -70,6 +70,8 @@ def threads(count: int) -> Iterator[None]:
     try:
         with _local.context:
             yield
+    except sys.modules["graphblas"].exceptions.OutOfMemory as error:
+        raise MemoryError("GraphBLAS ran out of memory") from error
     finally:
         _local.engaged = False
 

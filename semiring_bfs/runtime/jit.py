@@ -2,6 +2,7 @@
 
 import contextlib
 import hashlib
+import resource
 from collections.abc import Callable
 from pathlib import Path
 
@@ -10,10 +11,13 @@ from numba.core import caching
 from numba.core.runtime import rtsys
 
 from ..foreign import Kernel, NumbaContext, NumbaType
+from . import memory
 from .stamp import stamp
 
 # Without Numba's runtime a kernel cannot allocate, and counts no references in its loops.
 _OPTIONS = {"_nrt": False, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+# LLVM aborts the process if it cannot allocate.
+_ROOM_FOR_LLVM = memory.NOT_WORTH_ASKING + 1
 
 
 def kernel(function: Callable[..., object]) -> Kernel:
@@ -55,6 +59,8 @@ class _Cache(caching.FunctionCache):
         )
 
     def load_overload(self, signature: NumbaType, context: NumbaContext) -> object:
+        if resource.getrlimit(resource.RLIMIT_AS)[0] != resource.RLIM_INFINITY:
+            memory.require(_ROOM_FOR_LLVM, "loading a compiled kernel")
         self._select(signature, context.codegen())
         try:
             # Numba would first import its whole library of functions, which takes half a second

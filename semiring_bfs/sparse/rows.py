@@ -98,6 +98,13 @@ class Rows(NamedTuple):
     def entry_rows(self, first: int = 0, last: int | None = None) -> np.ndarray:
         """The row of each entry in the stored rows first … last − 1."""
         last = len(self.indptr) - 1 if last is None else last
+        start, stop = int(self.indptr[first]), int(self.indptr[last])
+        if 16 * (stop - start) < last - first:  # Few entries: take no memory for each empty row.
+            stored = (
+                self.indptr.searchsorted(np.arange(start, stop, dtype=self.indptr.dtype), "right")
+                - 1
+            )
+            return (self.ids[stored] if self.is_dcsc else stored).astype(self.indices.dtype)
         ids = self.ids[first:last] if self.is_dcsc else np.arange(first, last)
         return np.repeat(ids.astype(self.indices.dtype), np.diff(self.indptr[first : last + 1]))
 

@@ -150,7 +150,7 @@ def test_advice_fits_the_holder_and_the_graph():
     for positions in sp.csr_array(np.eye(4)[:1]), np.where(np.arange(4) == 1):
         with pytest.raises((TypeError, ValueError), match=r"Graph\(A\)\.labels"):
             bfs(L, positions)
-    with pytest.raises((TypeError, ValueError), match="nan .* missing"):
+    with pytest.raises((TypeError, ValueError), match=r"nan .* missing"):
         bfs(path_graph(4), pd.Series([2, None]))
     assert bfs(L, memoryview(np.array([3, 0]))).level_sizes == [2, 2]
     gb = pytest.importorskip("graphblas")

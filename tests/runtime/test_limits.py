@@ -93,3 +93,26 @@ with pytest.raises(MemoryError) as refusal:
 print(refusal.value)
 """
     assert python(code).startswith("an R-MAT graph of scale 21 and edgefactor 16 needs 672.0 MiB")
+
+
+def test_no_search_of_many_vertices_fails_in_the_middle_of_allocating():
+    code = """
+import psutil, resource, scipy.sparse as sp
+from semiring_bfs import Graph, bfs, validate
+from tests.helpers import ENGINES
+uses = [Graph, lambda A: Graph(A).prepare("any"), lambda A: validate(A, 0, bfs(A, 0).parents)]
+uses += [lambda A, e=e, w=w: bfs(A, 0, w, engine=e) for e in ENGINES for w in ("auto", "pull")]
+for millions in 0.5, 8, 12, 18, 27, 40:
+    n = int(millions * 10**6)
+    for use in uses:
+        try:
+            use(sp.coo_array(([1], ([0], [1])), shape=(n, n)))
+        except MemoryError as error:
+            print(millions, uses.index(use), error)
+    if millions < 1:
+        most = psutil.Process().memory_info().vms + (600 << 20)
+        resource.setrlimit(resource.RLIMIT_AS, (most, most))
+"""
+    refusals = python(code).splitlines()
+    assert len(refusals) > 5
+    assert [line for line in refusals if " needs " not in line] == []

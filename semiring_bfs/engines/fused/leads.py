@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...runtime import memory
 from ...runtime.intrinsics import i64, raw
 from ...runtime.jit import kernel
 from ...runtime.threads import over_ranges, worthwhile
@@ -53,6 +54,7 @@ def _build(block: Block, semiring: str, threads: int) -> Leads:
     rows = block.by_head
     words = 0 if rows.is_dcsc else bitmap.words(rows.nrows)
     count = COUNT[semiring] if block.prepared and words else 0
+    memory.require((4 * count + 10) * 64 * words, "preparing to pull")
     tails = np.zeros((count, 64 * words), rows.indices.dtype)
     longer = np.zeros((count + 1, words), np.int64)
     parts = worthwhile(threads, rows.nnz) if count else 1
