@@ -29,10 +29,12 @@ def from_edges(
     mirror: bool = False,
     loops: bool = True,
     threads: int | None = None,
+    columns_ascend: bool = False,
 ) -> Rows:
     """The CSR pattern with an entry at each (rows[k], columns[k]), which must lie in `shape`.
 
     `mirror` adds the entry (columns[k], rows[k]) too; `loops=False` leaves out the diagonal.
+    If the `columns_ascend` already, one stable pass by row is all that is left to do.
     """
     index, entries = index_type(max(shape)), len(rows) * (1 + mirror)
     memory.require(
@@ -45,13 +47,15 @@ def from_edges(
         indices = _sort_with_numpy(rows, columns, shape[1], mirror, loops, indptr[1:])
     else:
         threads = worthwhile(threads or default_threads(), entries)
-        indices = _sort_in_buckets(rows, columns, shape[1], mirror, loops, indptr[1:], threads)
+        how = mirror, loops, columns_ascend
+        indices = _sort_in_buckets(rows, columns, shape[1], *how, indptr[1:], threads)
     return Rows.csr(np.cumsum(indptr, out=indptr), indices, shape[1])
 
 
 def transpose(rows: Rows, threads: int | None = None) -> Rows:
     """The transposed pattern, as sorted CSR."""
-    return from_edges(rows.indices, rows.entry_rows(), (rows.ncols, rows.nrows), threads=threads)
+    shape = rows.ncols, rows.nrows
+    return from_edges(rows.indices, rows.entry_rows(), shape, threads=threads, columns_ascend=True)
 
 
 def canonical(rows: Rows, *, mirror: bool = False, threads: int | None = None) -> Rows:
@@ -103,6 +107,7 @@ def _sort_in_buckets(
     ncols: int,
     mirror: bool,
     loops: bool,
+    columns_ascend: bool,
     degrees: np.ndarray,
     threads: int,
 ) -> np.ndarray:
@@ -122,7 +127,8 @@ def _sort_in_buckets(
         dealing = (mirror, shift, first, last, starts[first], indices, low_rows)
         in_parallel(lambda t: _deal(*shares[t], cursors[t], *dealing), threads)
         ticket, widest = np.zeros(1, np.int64), np.diff(starts[first : last + 1]).max()
-        sorting = (ticket, first, last, starts, shift, (ncols - 1).bit_length(), loops, low_rows)
+        bits = (ncols - 1).bit_length()
+        sorting = (ticket, first, last, starts, shift, bits, bits * columns_ascend, loops, low_rows)
 
         def sort(_: int) -> None:
             work = np.empty((2, widest), np.int64), np.empty(1 << DIGIT_BITS, np.int64)
@@ -189,6 +195,7 @@ def _sort_buckets(
     starts: np.ndarray,
     shift: int,
     column_bits: int,
+    sorted_bits: int,
     loops: bool,
     low_rows: np.ndarray,
     work: np.ndarray,
@@ -208,7 +215,7 @@ def _sort_buckets(
         for k in range(size):
             row = i64(low_row[start - starts[first] + k])
             keys[k] = row << column_bits | index[start + k]
-        for low in range(0, column_bits + shift, DIGIT_BITS):
+        for low in range(sorted_bits, column_bits + shift, DIGIT_BITS):
             _sort_by_digit(keys, spare, size, low, raw(counts))
             keys, spare = spare, keys
         end, previous = start, -1
