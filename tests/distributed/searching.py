@@ -111,6 +111,19 @@ def threads_small_messages_and_64_bits(grid, folder):
             check(D, A, 0, way, engine, threads=2)
 
 
+def an_exchange_stays_collective_while_each_ranks_part_fits(grid, folder):
+    world, direct = inside(grid).world, []
+    transfer, counts = world.transfer, np.full(grid.size, 10)
+    with patched(
+        (channel, "LARGEST_MESSAGE", 80 * grid.size),
+        (world, "transfer", lambda *given: direct.append(transfer(*given))),
+    ):
+        received, _ = world.alltoallv(np.full(10 * grid.size, grid.rank), counts)
+        assert (received.tolist(), direct) == (np.arange(grid.size).repeat(10).tolist(), [])
+        assert len(world.gatherv(np.arange(11), 0)) == 11 * grid.size * (grid.rank == 0)
+        assert len(direct) == (grid.size > 1)
+
+
 def rmat_takes_the_steps_of_one_machine(grid, folder):
     A, D = rmat(12, seed=1), DistMatrix.rmat(grid, 12, seed=1)
     source = int(np.argmax(np.diff(A.indptr) == 3))
@@ -267,6 +280,7 @@ CASES = [
     every_option_of_bfs,
     labels_follow_a_scattered_graph,
     threads_small_messages_and_64_bits,
+    an_exchange_stays_collective_while_each_ranks_part_fits,
     rmat_takes_the_steps_of_one_machine,
     blocks_are_balanced_and_dcsc_is_small,
     counted_words_match_the_model,

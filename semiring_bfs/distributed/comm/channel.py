@@ -107,7 +107,10 @@ class Channel:
         self.comm.Alltoall(outgoing, incoming)
         arriving = incoming[:, 0]
         received = pool.empty(int(arriving.sum()), array.dtype)
-        if incoming[:, 1].sum() > LARGEST_MESSAGE:
+        # MPI limits what one rank sends or receives. That is in doubt only if the sum is large.
+        if incoming[:, 1].sum() > LARGEST_MESSAGE and self.any(
+            max(array.nbytes, received.nbytes) > LARGEST_MESSAGE
+        ):
             self.transfer(_parts(array, counts), _parts(received, arriving))
         else:
             self.comm.Alltoallv(self._spec(array, counts), self._spec(received, arriving))
