@@ -51,24 +51,21 @@ def product(A, frontier, mask, result):
 
 
 def blocks(trace):
-    """Which rank holds which block of Aᵀ, and which piece of a vector."""
+    """Which rank holds which block of Aᵀ, and which entries of a vector."""
     figure = Picture(6.4, 5)
     cells, strip = figure.subplots(1, 2, width_ratios=[6, 1])
-    n = _grid(cells, trace, "blocks of Aᵀ")
-    _strip(strip, n, "vector")
+    line = _grid(cells, trace, "blocks of Aᵀ")
+    _strip(strip, len(line), "owner of each vertex")
+    label = {"ha": "center", "va": "center", "zorder": 6}
     for k, rank in enumerate(trace["ranks"]):
-        _shade(cells, rank["heads"], rank["tails"], RANKS[k], 0.6)
-        _shade(strip, rank["own"], (0, 1), RANKS[k], 0.6)
-        label = {"ha": "center", "va": "center", "weight": "bold", "zorder": 6}
+        heads = _lines(line, rank["heads"])
+        _shade(cells, heads, rank["tails"], RANKS[k], 0.6)
         box = {"fc": "white", "ec": "none", "alpha": 0.8, "pad": 2}
-        cells.text(
-            np.mean(rank["tails"]) - 0.5,
-            np.mean(rank["heads"]) - 0.5,
-            f"rank {k}",
-            bbox=box,
-            **label,
-        )
-        strip.text(0, np.mean(rank["own"]) - 0.5, k, **label)
+        middle = np.mean(rank["tails"]) - 0.5, np.mean(heads) - 0.5
+        cells.text(*middle, f"rank {k}", bbox=box, weight="bold", **label)
+        for v in rank["own"]:
+            _shade(strip, (v, v + 1), (0, 1), RANKS[k], 0.6)
+            strip.text(0, v, k, fontsize=8, **label)
     return figure
 
 
@@ -82,15 +79,15 @@ def expand_and_fold(trace, level):
     )
     panels = figure.subplots(1, 3)
     for axes, title in zip(panels, titles, strict=True):
-        _grid(axes, trace, title)
+        line = _grid(axes, trace, title)
     for rank in trace["ranks"]:
-        local = rank["products"][level]
+        local = rank["products"][level][0]
         for axes in panels:
             for u in local["frontier"]:
-                _shade(axes, rank["heads"], (u, u + 1), BLUE, 0.2)
-        _dots(panels[1], local["pairs"], ORANGE)
+                _shade(axes, _lines(line, rank["heads"]), (u, u + 1), BLUE, 0.2)
+        _dots(panels[1], [(line[v], u) for v, u in local["pairs"]], ORANGE)
     children = np.flatnonzero(result.levels == level + 1)
-    _dots(panels[2], zip(children, result.parents[children], strict=True), ORANGE)
+    _dots(panels[2], zip(line[children], result.parents[children], strict=True), ORANGE)
     return figure
 
 
@@ -98,15 +95,16 @@ def rotation(trace, level):
     """One bottom-up level, sub-step by sub-step."""
     figure, pc = Picture(11, 4.3), trace["shape"][1]
     for step, axes in enumerate(figure.subplots(1, pc)):
-        n = _grid(axes, trace, f"sub-step {step}")
+        line = _grid(axes, trace, f"sub-step {step}")
         for u in np.flatnonzero(trace["result"].levels == level):
-            _shade(axes, (0, n), (u, u + 1), BLUE, 0.15)
+            _shade(axes, (0, len(line)), (u, u + 1), BLUE, 0.15)
         for rank in trace["ranks"]:
-            local = rank["products"][level * pc + step]
-            for v in local["completed"]:
+            local = rank["products"][level][step]
+            for v in line[local["completed"]]:
                 _shade(axes, (v, v + 1), rank["tails"], GREY, 0.6)
-            _shade(axes, local["piece"], rank["tails"], "none", 1, ec=ORANGE, lw=2.5, zorder=3)
-            _dots(axes, local["pairs"], ORANGE)
+            piece = _lines(line, local["piece"])
+            _shade(axes, piece, rank["tails"], "none", 1, ec=ORANGE, lw=2.5, zorder=3)
+            _dots(axes, [(line[v], u) for v, u in local["pairs"]], ORANGE)
     legend = "box: the piece pulled for · grey: completed · blue: frontier · dot: parent found"
     figure.supxlabel(legend, fontsize=10)
     return figure
@@ -147,12 +145,19 @@ def _strip(axes, n, title):
 
 
 def _grid(axes, trace, title):
-    n = len(trace["result"].levels)
-    _frame(axes, n, title, "tail", "head")
+    """Draw the blocks, with each grid row's heads together. Returns the line of each head."""
+    heads = np.concatenate([rank["heads"] for rank in trace["ranks"][:: trace["shape"][1]]])
+    line = np.argsort(heads)
+    _frame(axes, len(heads), title, "tail", "head, by grid row")
+    axes.set_yticks(range(len(heads)), heads, fontsize=7)
     for rank in trace["ranks"]:
-        _shade(axes, rank["heads"], rank["tails"], "none", 1, ec="black")
-        _dots(axes, rank["entries"], "#444444", 7)
-    return n
+        _shade(axes, _lines(line, rank["heads"]), rank["tails"], "none", 1, ec="black")
+        _dots(axes, [(line[v], u) for v, u in rank["entries"]], "#444444", 7)
+    return line
+
+
+def _lines(line, heads):
+    return line[heads[0]], line[heads[-1]] + 1
 
 
 def _shade(axes, rows, columns, colour, alpha, **edge):

@@ -70,6 +70,11 @@ def path_graph(n):
     return sp.eye_array(n, k=1, format="csr")
 
 
+def lattice(side):
+    line = sp.eye_array(side, k=1) + sp.eye_array(side, k=-1)
+    return sp.kronsum(line, line, "csr")
+
+
 def edge_set(G):
     """A Graph's edges, in its own names."""
     rows, names = inside(G).block.by_tail, inside(G).names

@@ -124,6 +124,7 @@ def search(
         traversal, kind = _begin(graph, engine, sources, goal, options.semiring, threads)
         sizes, log = run_levels(traversal, switch, options.max_depth)
         parents, levels = traversal.arrays()
+        log.traffic = traversal.traffic()
     record = Record(sizes, log, engine, threads, perf_counter() - started)
     return kind(names, graph.ownership, parents, levels, record)
 

@@ -24,5 +24,4 @@ def run_levels(
         switch.note(*run)
         log.add(direction, run, perf_counter() - started)
         levels_left -= len(run.frontiers)
-    log.traffic = traversal.traffic()
     return log.frontiers + ([traversal.size] if traversal.size else []), log

@@ -171,8 +171,7 @@ def _tree_levels(
     for _ in range(n.bit_length() + 1):
         if not ownership.team.any(len(climbing)):
             break
-        above = ancestors[climbing]
-        further, next_above = ownership.fetch(levels, above), ownership.fetch(ancestors, above)
+        further, next_above = ownership.fetch(ancestors[climbing], levels, ancestors)
         orphans = orphans if len(orphans) else climbing[further < 0]
         climbing, further, next_above = (a[further > 0] for a in (climbing, further, next_above))
         levels[climbing] = np.minimum(levels[climbing].astype(np.int64) + further, n)

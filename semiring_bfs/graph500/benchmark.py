@@ -110,7 +110,7 @@ def _search_keys(graph: Adjacency, seed: int, count: int) -> list[int]:
     while True:
         drawn = min(4 * drawn, graph.n)
         candidates = np.random.default_rng(seed).choice(graph.n, drawn, replace=False)
-        keys = candidates[graph.ownership.fetch(degrees, candidates) > 0][:count].tolist()
+        keys = candidates[graph.ownership.fetch(candidates, degrees)[0] > 0][:count].tolist()
         if len(keys) == count or (keys and drawn == graph.n):
             return keys
         if drawn == graph.n:

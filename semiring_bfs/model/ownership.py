@@ -32,9 +32,9 @@ class Ownership:
     def head_vertices(self, heads: np.ndarray) -> np.ndarray:
         return heads
 
-    def fetch(self, piece: np.ndarray, vertices: np.ndarray) -> np.ndarray:
-        """The items of any vertices, from their owners."""
-        return piece.take(vertices)
+    def fetch(self, vertices: np.ndarray, *pieces: np.ndarray) -> list[np.ndarray]:
+        """For each array, the items of any vertices, from their owners."""
+        return [piece.take(vertices) for piece in pieces]
 
     def to_owners(self, vertices: np.ndarray) -> np.ndarray:
         """Send vertices to their owners. Returns the places of those that came to us."""

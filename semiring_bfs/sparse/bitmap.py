@@ -17,6 +17,10 @@ def zeros(size: int) -> np.ndarray:
     return bitmap
 
 
+def count(bitmap: np.ndarray) -> int:
+    return int(np.bitwise_count(bitmap.view(np.uint64)).sum())
+
+
 def pack(flags: np.ndarray) -> np.ndarray:
     """The bitmap of a boolean array."""
     packed = np.zeros(8 * words(len(flags)), np.uint8)

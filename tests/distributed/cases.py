@@ -10,10 +10,10 @@ from pathlib import Path
 
 from semiring_bfs.distributed import Grid
 from semiring_bfs.model.face import inside
-from tests.distributed import reading, searching
+from tests.distributed import reading, scaling, searching
 from tests.helpers import HAS_GRAPHBLAS
 
-PARTS = [searching, reading]
+PARTS = [searching, scaling, reading]
 if HAS_GRAPHBLAS:
     from tests.distributed import algebra, operators
 

@@ -25,9 +25,9 @@ def sabotaged(code):
     """The console script, in which rank 1 runs `code` in the middle of the search."""
     return (
         "import os; from semiring_bfs.cli import main\n"
-        "from semiring_bfs.distributed.comm import phases\n"
-        f"expand = phases.expand\ndef fail(layout, piece):\n if layout.ranks.rank == 1: {code}\n"
-        " return expand(layout, piece)\nphases.expand = fail; main()"
+        "from semiring_bfs.distributed.search import light\n"
+        f"push = light.push_levels\ndef fail(A, *more):\n if A.ranks.rank == 1: {code}\n"
+        " return push(A, *more)\nlight.push_levels = fail; main()"
     )
 
 

@@ -1,17 +1,21 @@
 """Send each rank's share of the edges to the ranks that hold them, and build the blocks."""
 
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 
 from ...engines.block import Block
-from ...runtime import progress
+from ...runtime import pool, progress
+from ...runtime.intrinsics import i64, raw
+from ...runtime.jit import helper, kernel
 from ...sparse import build
-from ...sparse.rows import Rows, frozen, index_type
+from ...sparse.rows import Rows, frozen
+from ..comm.dealing import Dealing, dealt, range_of
 from ..comm.layout import Layout
 
-# Edges are sent this many at a time, which bounds the buffers.
-BATCH = 1 << 19
+# Edges are sent this many at a time, so that the buffers stay in the cache.
+BATCH = 1 << 17
 # CSR spends up to 12 bytes on every row, DCSC about as much on every non-empty one, but is slower.
 DCSC_BELOW = 1 / 8
 
@@ -19,99 +23,128 @@ DCSC_BELOW = 1 / 8
 Batch = tuple[np.ndarray, ...]
 
 
+class Supply(NamedTuple):
+    """This rank's share of a matrix's edges."""
+
+    batches: Iterable[Batch]
+    size: int  # The edges in them.
+    mirror: bool = False  # Each edge's reverse counts too.
+    loops: bool = True
+    dtype: np.dtype | None = None  # That of the values.
+
+
 def build_block(
-    layout: Layout,
-    batches: Iterable[Batch],
-    count: int,
-    storage: str,
-    *,
-    symmetric: bool,
-    mirror: bool,
-    dtype: np.dtype | None,
+    layout: Layout, supply: Supply, storage: str, symmetric: bool
 ) -> tuple[Block, np.ndarray | None]:
-    """Our block and its values, from batches of `count` edges on this rank. Collective."""
-    ranks = layout.ranks
-    spans, what = layout.heads.size + layout.tails.size, f"{layout.n:,} vertices"
-    ranks.require(8 * (spans + layout.own_size), f"a matrix of {what}")
-    late = mirror and ranks.size == 1 and dtype is None  # The reverses need not be sent.
-    edges = deliver(layout, batches, count, mirror and not late, dtype)
+    """Both orientations of our block, and its values in the order of `by_tail`. Collective."""
+    ranks, shape = layout.ranks, (layout.tails, layout.heads)
+    what = f"a matrix of {layout.n:,} vertices"
+    ranks.require(8 * (sum(shape) + layout.own_size), what)
+    late = supply.mirror and ranks.size == 1 and supply.dtype is None  # No need to send reverses.
+    edges = _deliver(layout, supply._replace(mirror=supply.mirror and not late))
     # Sorting takes half as much again as the tails; the transpose then takes their place.
     sorting = 3 * edges[0].nbytes * (1 + late) // 2 + sum(4 * v.nbytes for v in edges[2:])
-    ranks.require(sorting + 12 * spans, f"building a matrix of {what}")
+    ranks.require(sorting + 12 * sum(shape), f"building {what}")
     with ranks.together():
-        return make_block(layout, edges, symmetric, storage, late)
-
-
-def deliver(
-    layout: Layout, batches: Iterable[Batch], count: int, mirror: bool, dtype: np.dtype | None
-) -> list[np.ndarray]:
-    """The edges of this rank's block, in its own numbering, from batches of `count` in all.
-
-    `mirror` sends each edge's reverse too; `dtype` is that of the values, or None. Collective.
-    """
-    ranks, index = layout.ranks, layout.index
-    types = [index, index] + ([] if dtype is None else [dtype])
-    held, stream, sent = [np.empty(0, kind) for kind in types], iter(batches), 0
-    while True:
-        with ranks.together():
-            batch = next(stream, None)
-        if not ranks.world.any(batch is not None):
-            break
-        with ranks.together():
-            given = batch or [np.empty(0)] * len(types)
-            tails, heads, *values = (
-                a.astype(kind, copy=False) for a, kind in zip(given, types, strict=True)
-            )
-            sent += len(tails)
-            if mirror:
-                tails, heads = np.concatenate([tails, heads]), np.concatenate([heads, tails])
-                values = [np.tile(array, 2) for array in values]
-        arrived = ranks.world.route(layout.holders(tails, heads), tails, heads, *values)
-        ranks.require(held[0].nbytes + arrived[0].nbytes, "a block of the matrix")
-        with ranks.together():
-            for array, more in zip(held, arrived, strict=True):
-                array.resize(len(array) + len(more), refcheck=False)  # In place: no second copy.
-                array[len(array) - len(more) :] = more
-        progress.report("distributing", sent, count)
-    held[0] -= index(layout.tails.base)
-    held[1] -= index(layout.heads.base)
-    return held
-
-
-def make_block(
-    layout: Layout,
-    edges: list[np.ndarray],
-    symmetric: bool,
-    storage: str,
-    mirror: bool = False,
-) -> tuple[Block, np.ndarray | None]:
-    """Both orientations of the block, and its values in the order of `by_tail`. Empties `edges`."""
-    shape = layout.tails.extent, layout.heads.extent
-    values = _least_values(*edges) if len(edges) == 3 else None
-    by_tail = build.from_edges(edges[0], edges[1], shape, mirror=mirror)
-    edges.clear()
-    if symmetric and layout.tails == layout.heads:
-        by_tail = by_head = _stored(by_tail, storage)
-    else:
-        by_tail, by_head = _stored(by_tail, storage), _stored(build.transpose(by_tail), storage)
-    return Block(by_tail, by_head, layout.tails.base), values
+        values = _least_values(*edges) if len(edges) == 3 else None
+        by_tail = build.from_edges(edges[0], edges[1], shape, mirror=late)
+        del edges
+        if symmetric and ranks.size == 1:
+            by_tail = by_head = _stored(by_tail, storage)
+        else:
+            by_tail, by_head = _stored(by_tail, storage), _stored(build.transpose(by_tail), storage)
+    return Block(by_tail, by_head, layout.tail_base), values
 
 
 def degree_sums(layout: Layout, rows: Rows) -> np.ndarray:
     """Row pointers for our own vertices' out-degrees over all blocks. Collective."""
-    base, own = layout.tail_base, layout.own
-    lengths = np.diff(rows.indptr)
-    filled = np.flatnonzero(lengths)
-    vertices = ((rows.ids[filled] if rows.is_dcsc else filled).astype(np.int64) + base).astype(
-        layout.index
-    )
-    counts = lengths[filled].astype(index_type(layout.n))
-    vertices, counts = layout.ranks.world.route(layout.owners(vertices), vertices, counts)
-    degrees = np.bincount(vertices - own.start, counts, own.size).astype(np.int64)
-    padding = own.start - own.base
-    sums = np.zeros(padding + len(degrees) + 1, np.int64)
-    np.cumsum(degrees, out=sums[padding + 1 :])
+    sums = np.zeros(layout.own_size + 1, np.int64)
+    np.cumsum(layout.summed_over_tails(rows.degrees().astype(layout.index)), out=sums[1:])
     return frozen(sums.astype(np.uint32) if sums[-1] < 2**32 else sums)
+
+
+def _deliver(layout: Layout, supply: Supply) -> list[np.ndarray]:
+    """The edges of our block, in its own numbering. Collective."""
+    ranks, stream, sent, held = layout.ranks, iter(supply.batches), 0, 0
+    types = [np.dtype(layout.index)] * 2 + ([] if supply.dtype is None else [supply.dtype])
+    each = sum(kind.itemsize for kind in types)
+    expected = int(ranks.sum(supply.size)) * (1 + supply.mirror) // ranks.size
+    ranks.require(each * expected, "the edges of the matrix")
+    arrays = [np.empty(expected + expected // 8, kind) for kind in types]  # Touched as they fill.
+    while True:
+        with ranks.together():
+            batch = next(stream, None)
+            given = batch or [np.empty(0)] * len(types)
+            given = [a.astype(kind, copy=False) for a, kind in zip(given, types, strict=True)]
+            outgoing, counts = _by_holder(layout.dealing, given, supply)
+        if not ranks.any(batch):
+            break
+        arrived = [ranks.world.alltoallv(array, counts)[0] for array in outgoing]
+        start, held, sent = held, held + len(arrived[0]), sent + len(given[0])
+        more = held // 4 + held - len(arrays[0]) if held > len(arrays[0]) else 0
+        if ranks.any(more):
+            ranks.require(each * more, "a block of the matrix")
+        with ranks.together():
+            for array, part in zip(arrays, arrived, strict=True):
+                array.resize(len(array) + more, refcheck=False)
+                array[start:held] = part
+        progress.report("distributing", sent, supply.size)
+    return [array[:held] for array in arrays]
+
+
+def _by_holder(
+    dealing: Dealing, batch: list[np.ndarray], supply: Supply
+) -> tuple[list[np.ndarray], np.ndarray]:
+    """A batch in the order of its holders, as they number it, and how many edges each gets."""
+    tails, heads, *values = batch
+    room, counts = len(tails) * (1 + supply.mirror), np.zeros(dealing.pr * dealing.pc, np.int64)
+    located, out = (pool.empty(3 * room, tails.dtype).reshape(3, room) for _ in range(2))
+    ends = frozen(tails), frozen(heads)
+    size = _locate_edges(dealing, *ends, supply.mirror, supply.loops, located, counts)
+    _sort_by_holder(located, size, np.cumsum(counts) - counts, out)
+    if values:  # A matrix with values keeps its loops, so edge k is entries k, or 2k and 2k + 1.
+        values = [values[0].take(out[2, :size] >> supply.mirror)]
+    return [out[0, :size], out[1, :size], *values], counts
+
+
+@kernel
+def _locate_edges(
+    d: Dealing,
+    tails: np.ndarray,
+    heads: np.ndarray,
+    mirror: bool,
+    loops: bool,
+    located: np.ndarray,
+    counts: np.ndarray,
+) -> int:
+    """List each entry's tail, head and holder, and count the entries of each holder."""
+    tail, head, holder, size = raw(located[0]), raw(located[1]), raw(located[2]), 0
+    for k in range(len(tails)):
+        u, v = i64(tails[k]), i64(heads[k])
+        if loops or u != v:
+            one, other = _ends(d, u), _ends(d, v)
+            for _ in range(1 + mirror):
+                tail[size], head[size], holder[size] = one[0], other[1], other[2] + one[3]
+                raw(counts)[other[2] + one[3]] += 1
+                one, other, size = other, one, size + 1
+    return size
+
+
+@helper
+def _ends(d: Dealing, v: int) -> tuple[int, int, int, int]:
+    """A vertex's numbers as a tail and as a head, its row's first rank, and its column."""
+    (row, number), column = dealt(d.pr, d.shift, v), range_of(raw(d.cuts), d.pc, v)
+    return v - raw(d.cuts)[column], number + raw(d.gaps)[row * d.pc + column], row * d.pc, column
+
+
+@kernel
+def _sort_by_holder(located: np.ndarray, size: int, cursors: np.ndarray, out: np.ndarray) -> None:
+    """Fill `out` with the tails, the heads, and where each entry came from."""
+    tail, head, holder, cursor = raw(located[0]), raw(located[1]), raw(located[2]), raw(cursors)
+    for k in range(size):
+        at = cursor[holder[k]]
+        cursor[holder[k]] = at + 1
+        raw(out[0])[at], raw(out[1])[at], raw(out[2])[at] = tail[k], head[k], k
 
 
 def _stored(rows: Rows, storage: str) -> Rows:

@@ -1,6 +1,6 @@
 """A square sparse matrix, cut into one block per rank: what is behind a `DistMatrix`."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -11,10 +11,11 @@ from ...model.adjacency import Adjacency, Edges
 from ...model.names import Names
 from ...runtime import graphblas
 from ...runtime.forks import cached
-from ...sparse.inspect import holds
+from ...sparse.inspect import holds, sample_entries
+from ..comm.dealing import sample_size
 from ..comm.layout import Layout
 from . import construction
-from .construction import Batch
+from .construction import Batch, Supply
 from .names import GridNames
 
 if TYPE_CHECKING:
@@ -22,33 +23,18 @@ if TYPE_CHECKING:
 
 
 class GridMatrix(Adjacency):
-    """Built from batches of `count` edges on this rank. Everything here is collective.
-
-    `mirror` adds each edge's reverse; `dtype` is that of the batches' values, or None.
-    """
+    """Everything here is collective."""
 
     ownership: Layout
     names: GridNames
 
-    def __init__(
-        self,
-        layout: Layout,
-        batches: Iterable[Batch],
-        count: int,
-        storage: str,
-        *,
-        directed: bool,
-        mirror: bool,
-        dtype: np.dtype | None = None,
-    ) -> None:
+    def __init__(self, layout: Layout, supply: Supply, storage: str, directed: bool) -> None:
         self.layout = self.ownership = layout
         self.ranks = ranks = layout.ranks
         with ranks.together():
             self.storage = arguments.choice("storage", storage, choices.STORAGES)
         self.directed, self.names = directed, GridNames(ranks, Names(layout.n), 0, layout.n)
-        self.block, self.values = construction.build_block(
-            layout, batches, count, storage, symmetric=not directed, mirror=mirror, dtype=dtype
-        )
+        self.block, self.values = construction.build_block(layout, supply, storage, not directed)
         self.loads = ranks.world.each(self.block.nnz).reshape(ranks.shape)
         self.nnz = int(self.loads.sum())
         #: Row pointers for the whole out-degrees of our own vertices.
@@ -92,13 +78,12 @@ class GridMatrix(Adjacency):
         self._prepared.add(wanted)
 
     def out_degrees(self) -> np.ndarray:
-        own = self.layout.own
-        return np.diff(self.degree_sums[own.start - own.base :])
+        return np.diff(self.degree_sums)
 
     def has_edges(self, tails: np.ndarray, heads: np.ndarray) -> bool:
-        layout = self.layout
-        tails, heads = self.ranks.world.route(layout.holders(tails, heads), tails, heads)
-        found = holds(self.block.by_tail, tails - layout.tails.base, heads - layout.heads.base)
+        dealing = self.layout.dealing
+        tails, heads = self.ranks.world.route(dealing.holders(tails, heads), tails, heads)
+        found = holds(self.block.by_tail, tails - self.layout.tail_base, dealing.locate(heads)[1])
         return self.ranks.any(found.any())
 
     def edges_to_check(self, directed: bool) -> tuple[Layout, Iterator[Edges]]:
@@ -124,14 +109,12 @@ class GridMatrix(Adjacency):
                 yield heads, tails, *values
                 at += len(tails)
 
-        other = GridMatrix(
-            self.layout,
-            reverses(),
-            self.block.nnz,
-            self.storage,
-            directed=self.directed and not mirror,
-            mirror=mirror,
-            dtype=None if self.values is None else self.values.dtype,
-        )
+        # The reverses load the grid in another way, so they get a layout of their own.
+        rows, size = self.block.by_tail, sample_size(self.ranks.size) * self.block.nnz
+        tails, heads = self.as_vertices(sample_entries(rows, size // max(self.nnz, 1) + 1))
+        layout = Layout.by_edges(self.ranks, self.n, heads, tails, mirror)
+        dtype = None if self.values is None else self.values.dtype
+        supply = Supply(reverses(), self.block.nnz, mirror, dtype=dtype)
+        other = GridMatrix(layout, supply, self.storage, self.directed and not mirror)
         other.names, other.notes = self.names, self.notes
         return other

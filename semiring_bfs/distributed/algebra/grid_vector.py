@@ -142,6 +142,6 @@ def _sent_to_owners(
     layout: Layout, indices: np.ndarray, values: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """The places and values that come to us. Those of one place stay in the order of ranks."""
-    indices, values = layout.ranks.world.route(layout.owners(indices), indices, values)
-    order = np.argsort(indices, kind="stable")
-    return layout.places(indices[order]), values[order]
+    places, values = layout.ranks.world.route(*layout.homes(indices), values)
+    order = np.argsort(places, kind="stable")
+    return places[order], values[order]

@@ -42,6 +42,16 @@ class GridNames(Names):
             names[where] = part
         return names
 
+    def at_first(self, positions: np.ndarray) -> np.ndarray:
+        """`at` for the names of a file, when only rank 0 has positions."""
+        if not self._is_spread():
+            return self.part.at(positions)
+        starts = self.ranks.world.each(self.start)[:, 0]
+        homes = starts.searchsorted(positions, "right") - 1
+        return self.ranks.world.ask(
+            homes, positions, lambda asked: self.part.at(asked - self.start)
+        )
+
     def find(self, name: Vertex) -> int | None:
         position = int(self._positions([name])[0])
         return position if position >= 0 else None

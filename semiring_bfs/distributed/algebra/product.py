@@ -3,9 +3,9 @@
 import numpy as np
 
 from ...engines.graphblas import gb
-from ...foreign import GbOperator, GbVector
+from ...foreign import GbMatrix, GbOperator, GbVector
 from ..comm import phases
-from ..comm.layout import Layout, Span
+from ..comm.layout import Layout
 from .grid_matrix import GridMatrix
 from .grid_vector import GridVector, from_sorted
 
@@ -30,13 +30,11 @@ def vxm(
 ) -> GridVector:
     """xᵀ ⊕.⊗ A: y[v] = ⊕ x[u] ⊗ A[u, v]. This is Algorithm 3. Collective."""
     ranks, layout = A.ranks, A.layout
-    tails, values = _entries(x, layout, semiring)
-    tails = phases.expand(layout, tails)
-    values = None if values is None else phases.expand(layout, values)
+    tails, values = phases.expand(layout, *_entries(x, layout, semiring))
     with ranks.together():
         heads, values = _multiply(A, tails, values, semiring, forward=True)
     heads, values, counts = phases.fold(layout, heads, values)
-    piece = _merged(heads, values, counts, layout.own, semiring.monoid)
+    piece = _merged(heads - layout.own.start, values, counts, layout.own_size, semiring.monoid)
     return _masked(layout, piece, mask, complement)
 
 
@@ -50,16 +48,18 @@ def mxv(
     """A ⊕.⊗ x: y[u] = ⊕ A[u, v] ⊗ x[v]. The same phases, backwards. Collective."""
     ranks, layout = A.ranks, A.layout
     row, column = ranks.row, ranks.column
-    heads, values = _entries(x, layout, semiring)
-    heads = row.allgatherv(heads)[0]
+    places, values = _entries(x, layout, semiring)
+    heads = row.allgatherv((places + layout.own.start).astype(layout.index))[0]
     values = None if values is None else row.allgatherv(values)[0]
     with ranks.together():
         tails, values = _multiply(A, heads, values, semiring, forward=False)
-    counts, span = phases.counts_in(layout.column, tails), layout.column[column.rank]
-    tails, (values, counts) = column.alltoallv(tails, counts)[0], column.alltoallv(values, counts)
-    indices, values = _merged(tails, values, counts, span, semiring.monoid).to_coo()
-    indices, values = (layout.transposed(array, back=True) for array in (indices, values))
-    return _masked(layout, from_sorted(indices, values, layout.own.size), mask, complement)
+    owners, places = layout.homes(tails.astype(np.int64) + layout.tail_base)
+    order, counts = column.by_rank(owners // row.size)
+    places = column.alltoallv(places[order].astype(layout.index), counts)[0]
+    piece = _merged(
+        places, *column.alltoallv(values[order], counts), layout.own_size, semiring.monoid
+    )
+    return _masked(layout, piece, mask, complement)
 
 
 def _masked(
@@ -74,10 +74,10 @@ def _masked(
 def _entries(
     x: GridVector, layout: Layout, semiring: GbOperator
 ) -> tuple[np.ndarray, np.ndarray | None]:
-    """Our piece's global indices, and its values unless the semiring ignores them."""
+    """The places of our piece's entries, and its values unless the semiring ignores them."""
     x.move(layout)
-    indices, values = x.piece.to_coo(values=not semiring.is_positional)
-    return indices.astype(layout.index) + layout.index(layout.own.start), values
+    places, values = x.piece.to_coo(values=not semiring.is_positional)
+    return places.view(np.int64), values
 
 
 def _multiply(
@@ -87,33 +87,39 @@ def _multiply(
     semiring: GbOperator,
     forward: bool,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The block's product, from and to global indices."""
-    layout = A.layout
-    inner, outer = (layout.tails, layout.heads)[:: 1 if forward else -1]
-    # An index that is only compared can be made global afterwards. Any other must be global
-    # from the start, so it gets the block as a hypersparse n × n matrix.
-    selects = semiring.name.removeprefix("ss.") in ("min_secondi", "any_secondi", "max_secondi")
-    if semiring.is_positional and not selects:
-        matrix, inner, outer = A.views.with_global_indices(), Span(0, A.n), Span(0, A.n)
+    """The block's product: from its tails to its heads if `forward`, else the other way."""
+    layout, views = A.layout, A.views
+
+    def product(matrix: GbMatrix, indices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        x = from_sorted(indices, values, matrix.nrows if forward else matrix.ncols)
+        if semiring.is_positional:
+            x.ss.config["sparsity_control"] = "sparse"
+        y = x.vxm(matrix, semiring) if forward else matrix.mxv(x, semiring)
+        outer, results = y.new().to_coo()
+        return outer.view(np.int64), results
+
+    def as_vertices(inner: np.ndarray) -> np.ndarray:
+        return inner.astype(np.int64) + layout.tail_base if forward else layout.head_vertices(inner)
+
+    if not semiring.is_positional:
+        outer, results = product(views.with_values(), indices)
+    elif semiring.name.removeprefix("ss.") in ("min_secondi", "any_secondi", "max_secondi"):
+        # A block numbers its vertices in order, so a chosen index can be made global afterwards.
+        outer, results = product(views.pattern(), indices)
+        results = as_vertices(results).astype(results.dtype)
     else:
-        matrix = A.views.pattern() if selects else A.views.with_values()
-    x = from_sorted(indices - layout.index(inner.base), values, inner.extent)
-    if selects:
-        x.ss.config["sparsity_control"] = "sparse"
-    indices, values = (
-        (x.vxm(matrix, semiring) if forward else matrix.mxv(x, semiring)).new().to_coo()
-    )
-    indices = indices.astype(layout.index) + layout.index(outer.base)
-    return indices, values + values.dtype.type(inner.base) if selects else values
+        outer, results = product(views.with_global_indices(), as_vertices(indices))
+        outer = layout.dealing.locate(outer)[1] if forward else outer - layout.tail_base
+    return outer.astype(layout.index), results
 
 
 def _merged(
-    indices: np.ndarray, values: np.ndarray, counts: np.ndarray, span: Span, monoid: GbOperator
+    places: np.ndarray, values: np.ndarray, counts: np.ndarray, size: int, monoid: GbOperator
 ) -> GbVector:
     """⊕ of the ascending runs that came from each rank."""
     cuts = np.cumsum(counts)[:-1]
-    runs = zip(np.split(indices - span.start, cuts), np.split(values, cuts), strict=True)
-    vectors = [from_sorted(*run, span.size) for run in runs]
+    runs = zip(np.split(places, cuts), np.split(values, cuts), strict=True)
+    vectors = [from_sorted(*run, size) for run in runs]
     while len(vectors) > 1:
         vectors = [*vectors[2:], vectors[0].ewise_add(vectors[1], monoid).new()]
     return vectors[0]

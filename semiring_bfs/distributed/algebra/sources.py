@@ -17,9 +17,10 @@ from ...model.local_graph import LocalGraph
 from ...model.names import Names
 from ...runtime import graphblas
 from ...sparse.inspect import check_ids
-from ..comm.layout import Layout, sample_size
+from ..comm.dealing import sample_size
+from ..comm.layout import Layout
 from ..comm.ranks import Ranks
-from .construction import BATCH, Batch
+from .construction import BATCH, Batch, Supply
 from .dtypes import checked_values, common_type
 from .grid_matrix import GridMatrix
 from .names import GridNames
@@ -66,24 +67,25 @@ def rmat(ranks: Ranks, scale: int, edgefactor: int, seed: int, storage: str) -> 
     n, m = 1 << scale, edgefactor << scale
     ranks.require((24 * m + 16 * n) // ranks.size, f"an R-MAT graph of scale {scale}")
     start, stop = ranks.share.of(0, m)
-    sample = rmat_edges(scale, seed, start, min(stop, start + sample_size(ranks) // ranks.size + 1))
+    sample = rmat_edges(
+        scale, seed, start, min(stop, start + sample_size(ranks.size) // ranks.size + 1)
+    )
     batches = (
         rmat_edges(scale, seed, at, min(at + BATCH, stop)) for at in range(start, stop, BATCH)
     )
-    return _simple(Layout.by_edges(ranks, n, *sample), batches, stop - start, storage)
+    return _simple(Layout.by_edges(ranks, n, *sample, mirror=True), batches, stop - start, storage)
 
 
 def from_tuples(
     ranks: Ranks, tails: np.ndarray, heads: np.ndarray, n: int, storage: str
 ) -> GridMatrix:
     """An undirected graph, without the tuples' self-loops."""
-    layout = Layout.by_edges(ranks, n, tails, heads)
+    layout = Layout.by_edges(ranks, n, tails, heads, mirror=True)
     return _simple(layout, _in_batches(tails, heads), len(tails), storage)
 
 
 def _simple(layout: Layout, batches: Iterable[Batch], count: int, storage: str) -> GridMatrix:
-    simple = ((tails[tails != heads], heads[tails != heads]) for tails, heads in batches)
-    return GridMatrix(layout, simple, count, storage, directed=False, mirror=True)
+    return GridMatrix(layout, Supply(batches, count, mirror=True, loops=False), storage, False)
 
 
 def _from_arrays(
@@ -94,10 +96,9 @@ def _from_arrays(
     with ranks.together():
         if dtype is not None and len(edges) < 3 and count:
             raise ValueError("values must be given on every rank that has edges, or on none")
-    layout = Layout.by_edges(ranks, n, edges[0], edges[1])
-    return GridMatrix(
-        layout, _in_batches(*edges), count, storage, directed=directed, mirror=mirror, dtype=dtype
-    )
+    layout = Layout.by_edges(ranks, n, edges[0], edges[1], mirror)
+    supply = Supply(_in_batches(*edges), count, mirror, dtype=dtype)
+    return GridMatrix(layout, supply, storage, directed)
 
 
 def _in_batches(*arrays: np.ndarray) -> Iterator[Batch]:

@@ -8,6 +8,7 @@ from ...engines.block import Block
 from ...engines.graphblas import gb, matrix, to_matrix
 from ...foreign import GbMatrix, GbType
 from ..comm.layout import Layout, Span
+from ..comm.rotation import parts_of
 
 
 class Views(NamedTuple):
@@ -37,16 +38,16 @@ class Views(NamedTuple):
 
         return self.block.derived("global", make)
 
-    def transposed_rows(self, piece: Span) -> GbMatrix:
-        """The rows of the block of Aᵀ that belong to one piece."""
-        block, base = self.block, self.layout.heads.base
-        if piece.size == block.heads:
+    def transposed_rows(self, part: Span) -> GbMatrix:
+        """The rows of the block of Aᵀ for some of its heads."""
+        block = self.block
+        if part.size == block.heads:
             return matrix(block, transposed=True)
-        start, stop = piece.start - base, piece.stop - base
-        return block.derived(piece, lambda: to_matrix(block.by_head.between(start, stop), "AT"))
+        return block.derived(part, lambda: to_matrix(block.by_head.between(*part), "AT"))
 
     def prepare(self) -> None:
         """Build what a search needs."""
         self.pattern()
-        for piece in self.layout.row:
-            self.transposed_rows(piece)
+        for piece in self.layout.pieces:
+            for part in parts_of(self.layout, piece):
+                self.transposed_rows(part)

@@ -13,10 +13,12 @@ from ...runtime import pool
 from . import mpi
 
 if TYPE_CHECKING:
-    from mpi4py.MPI import Comm, Op
+    from mpi4py.MPI import Comm, Op, Request
 
 # MPI counts and displacements are 32-bit, so anything larger goes point to point in pieces.
 LARGEST_MESSAGE = 1 << 30
+# What one rank may be asked at a time.
+MOST_QUESTIONS = 1 << 18
 
 Transfers = Sequence[tuple[int, np.ndarray]]
 
@@ -47,6 +49,7 @@ class Channel:
         self.comm, self.meter, self.mpi = comm, meter, mpi.load()
         self.rank: int = comm.rank
         self.size: int = comm.size
+        self._inbox, self._status = np.empty(0), self.mpi.Status()
 
     def sum(self, values: ArrayLike) -> np.ndarray:
         return self._reduce(values, self.mpi.SUM)
@@ -65,30 +68,54 @@ class Channel:
 
     def transfer(self, sends: Transfers, receives: Transfers) -> None:
         """Point to point, all at once: (rank, array) pairs whose sizes both ends know."""
+        self.wait(self.post(sends, receives))
+
+    def post(self, sends: Transfers, receives: Transfers, tag: int = 0) -> "list[Request]":
+        """Start a `transfer`. Its arrays must be left alone until it is waited for."""
         requests = []
         for start, transfers in ((self.comm.Irecv, receives), (self.comm.Isend, sends)):
             for rank, array in transfers:
                 data = _bytes(array)
                 for at in range(0, len(data), LARGEST_MESSAGE):
-                    requests.append(start([data[at : at + LARGEST_MESSAGE], self.mpi.BYTE], rank))
+                    requests.append(
+                        start([data[at : at + LARGEST_MESSAGE], self.mpi.BYTE], rank, tag)
+                    )
         self.meter.sent += sum(array.nbytes for rank, array in sends if rank != self.rank)
+        return requests
+
+    def wait(self, requests: "list[Request]") -> None:
         self.mpi.Request.Waitall(requests)
 
-    def sendrecv(self, array: np.ndarray, to: int, source: int) -> np.ndarray:
-        """Send an array of any length to one rank, and receive one from another."""
-        if to == source == self.rank:
-            return array
-        size = np.empty(1, np.int64)
-        self.comm.Sendrecv(np.array([len(array)], np.int64), to, recvbuf=size, source=source)
-        received = pool.empty(int(size[0]), array.dtype)
-        self.transfer([(to, array)], [(source, received)])
-        return received
+    def progress(self) -> None:
+        """Let posted messages move on: MPI works on them only while it is being called."""
+        self.comm.Iprobe()
 
-    def allgatherv(self, array: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """All ranks' arrays, joined in order, and their lengths."""
+    def swap(self, messages: list[np.ndarray]) -> np.ndarray:
+        """Send messages[r], of any small length, to each rank r; return what came, joined.
+
+        Each is one message, unannounced and not metered. The result lasts until the next call.
+        """
+        own = messages[self.rank]
+        if self.size == 1:
+            return own
+        comm, status, byte, end = self.comm, self._status, self.mpi.BYTE, len(own)
+        others = [(self.rank + step) % self.size for step in range(1, self.size)]
+        requests = [comm.Isend([messages[rank], byte], rank) for rank in others]
+        self._room(0, end, own.dtype)[:end] = own
+        for rank in reversed(others):
+            comm.Probe(rank, 0, status)
+            start, end = end, end + status.Get_count(byte) // own.itemsize
+            comm.Recv([self._room(start, end, own.dtype)[start:end], byte], rank, 0)
+        self.wait(requests)
+        return self._inbox[:end]
+
+    def allgatherv(
+        self, array: np.ndarray, counts: np.ndarray | None = None
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """All ranks' arrays, joined in order, and their lengths, unless all know those."""
         if self.size == 1:
             return array, np.array([len(array)])
-        counts = self.each(len(array))[:, 0]
+        counts = self.each(len(array))[:, 0] if counts is None else counts
         joined = pool.empty(int(counts.sum()), array.dtype)
         if joined.nbytes > LARGEST_MESSAGE:
             self.transfer([(rank, array) for rank in range(self.size)], _parts(joined, counts))
@@ -119,27 +146,40 @@ class Channel:
 
     def route(self, ranks: np.ndarray, *arrays: np.ndarray) -> list[np.ndarray]:
         """Send item k of each array to ranks[k]. Items arrive in order of sender, then of k."""
-        order, counts = self._sorted(ranks)
+        order, counts = self.by_rank(ranks)
         return [self.alltoallv(array.take(order), counts)[0] for array in arrays]
 
     def ask(
         self, ranks: np.ndarray, questions: np.ndarray, answer: Callable[[np.ndarray], np.ndarray]
     ) -> np.ndarray:
         """Have rank ranks[k] apply `answer` to questions[k], among others. Returns the answers."""
-        order, counts = self._sorted(ranks)
-        asked, senders = self.alltoallv(questions.take(order), counts)
-        replies, _ = self.alltoallv(answer(asked), senders)
-        answers = np.empty_like(replies)
-        answers[order] = replies
+        order, counts = self.by_rank(ranks)
+        answers = np.empty(len(questions), answer(questions[:0]).dtype)
+        # In rounds, because all ranks may have their questions for the same one.
+        at_once = max(MOST_QUESTIONS // self.size, 1024)
+        rounds, starts = -(-int(self.max(counts.max())) // at_once), np.cumsum(counts) - counts
+        for turn in range(rounds):
+            firsts, lasts = (starts + counts * k // rounds for k in (turn, turn + 1))
+            chosen = np.concatenate([order[a:b] for a, b in zip(firsts, lasts, strict=True)])
+            asked, senders = self.alltoallv(questions.take(chosen), lasts - firsts)
+            answers[chosen] = self.alltoallv(answer(asked), senders)[0]
         return answers
 
     def gatherv(self, array: np.ndarray, root: int) -> np.ndarray:
         """All ranks' arrays, joined in order, on `root`; an empty array elsewhere."""
         return self.alltoallv(array, len(array) * (np.arange(self.size) == root))[0]
 
-    def _sorted(self, ranks: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def by_rank(self, ranks: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The stable order that sorts items by their ranks, and each rank's count."""
         narrow = ranks.astype(np.min_scalar_type(self.size), copy=False)  # For a radix sort.
         return np.argsort(narrow, kind="stable"), np.bincount(narrow, minlength=self.size)
+
+    def _room(self, kept: int, size: int, dtype: np.dtype) -> np.ndarray:
+        """The inbox, long enough for `size` items, with its first `kept` ones unchanged."""
+        if size > len(self._inbox) or dtype != self._inbox.dtype:
+            old, self._inbox = self._inbox, np.empty(2 * size, dtype)
+            self._inbox[:kept] = old[:kept]
+        return self._inbox
 
     def _reduce(self, values: ArrayLike, op: "Op") -> np.ndarray:
         result = np.array(values)

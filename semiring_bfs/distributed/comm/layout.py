@@ -1,30 +1,18 @@
-"""Which rank holds what (the paper's section 4.1).
-
-The vertices are cut into p contiguous pieces, and rank k owns piece k of every vector. Rank (i, j)
-holds the edges whose heads are in pieces i·pc … i·pc + pc − 1 and whose tails are in pieces
-j·pr … j·pr + pr − 1.
-"""
+"""What this rank holds under a dealing (the paper's section 4.1), and how arrays move."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from ...model.ownership import Ownership
+from ...sparse import bitmap
 from ...sparse.rows import index_type
+from .dealing import Dealing
 from .ranks import Ranks
-
-# So many sampled ends place a cut to within about 1% of a piece.
-_SAMPLES_PER_PIECE, _MOST_SAMPLES = 1 << 14, 1 << 22
-# The weight of vertices against edges, so that a stretch of isolated vertices is shared out too.
-_VERTEX_SHARE = 0.04
 
 
 class Span(NamedTuple):
-    """The vertices start … stop − 1.
-
-    Blocks and bitmaps number them from `base`, a multiple of 64, so that the words of a piece's
-    bitmap line up with those of its row's and its column's.
-    """
+    """The heads start … stop − 1 of a block. `start` is a multiple of 64."""
 
     start: int
     stop: int
@@ -34,130 +22,104 @@ class Span(NamedTuple):
         return self.stop - self.start
 
     @property
-    def base(self) -> int:
-        return self.start & ~63
-
-    @property
-    def extent(self) -> int:
-        return self.stop - self.base
-
-    @property
-    def words(self) -> int:
-        return (self.extent + 63) >> 6
-
-    def among(self, vertices: np.ndarray) -> np.ndarray:
-        """Those of the vertices that are ours."""
-        return vertices[(self.start <= vertices) & (vertices < self.stop)]
-
-    def words_in(self, outer: "Span") -> slice:
-        """Where our bitmap lies in that of a span that contains us."""
-        first = (self.base - outer.base) >> 6
-        return slice(first, first + self.words)
+    def words(self) -> slice:
+        """Where they lie in a bitmap of all the block's heads."""
+        return slice(self.start >> 6, bitmap.words(self.stop))
 
 
 class Layout(Ownership):
-    """The cuts, and this rank's `own` piece and its block's `heads` and `tails`."""
+    """Our block is `tails` × `heads`. `pieces` are the heads that each rank of our row owns."""
 
-    def __init__(self, ranks: Ranks, cuts: np.ndarray) -> None:
-        super().__init__(int(cuts[-1]))
+    def __init__(self, ranks: Ranks, dealing: Dealing) -> None:
+        super().__init__(int(dealing.cuts[-1]))
         self.ranks = self.team = ranks
-        self.cuts = cuts
-        (pr, pc), (i, j) = ranks.shape, ranks.coords
-        self.index = index_type(self.n)
-        self.row = [self._span(i * pc + k, 1) for k in range(pc)]
-        self.column = [self._span(j * pr + k, 1) for k in range(pr)]
-        self.own, self.heads, self.tails = (
-            self.row[j],
-            self._span(i * pc, pc),
-            self._span(j * pr, pr),
-        )
-
-        self.own_size, self.tail_base = self.own.size, self.tails.base
+        self.dealing, (self.i, self.j) = dealing, ranks.coords
+        starts, sizes = dealing.starts[self.i].tolist(), dealing.sizes[self.i].tolist()
+        self.pieces = [Span(start, start + size) for start, size in zip(starts, sizes, strict=True)]
+        self.own, self.own_size = self.pieces[self.j], sizes[self.j]
+        self.tail_base, end = dealing.cuts[self.j : self.j + 2].tolist()
+        self.tails, self.heads = end - self.tail_base, self.pieces[-1].stop
+        #: The type of a vertex, a tail or a head in a message.
+        self.index = index_type(self.n + 64 * dealing.pc)
 
     @classmethod
     def even(cls, ranks: Ranks, n: int) -> "Layout":
-        """Pieces with equal numbers of vertices."""
-        return cls(ranks, np.array([n * k // ranks.size for k in range(ranks.size + 1)], np.int64))
+        return cls(ranks, Dealing.even(n, ranks.shape))
 
     @classmethod
-    def by_edges(cls, ranks: Ranks, n: int, tails: np.ndarray, heads: np.ndarray) -> "Layout":
-        """Pieces with about equal numbers of edges, by a sample of all ranks'. Collective."""
-        world, (pr, pc) = ranks.world, ranks.shape
-        total = int(world.sum(len(tails)))
-        if not total or ranks.size == 1:
-            return cls.even(ranks, n)
-        count = min(len(tails), -(-sample_size(ranks) * len(tails) // total))
-        random = np.random.default_rng(ranks.rank)
-        chosen = random.integers(0, len(tails), count) if count < len(tails) else slice(None)
-        # There are pr − 1 cuts between the heads' ranges and pc − 1 between the tails'.
-        from_head = random.random(count) < (pr - 1) / (pr + pc - 2)
-        ends = np.where(from_head, heads[chosen].astype(np.int64), tails[chosen].astype(np.int64))
-        ends, _ = world.allgatherv(ends)
-        spread = np.linspace(0, n, int(len(ends) * _VERTEX_SHARE), endpoint=False, dtype=np.int64)
-        ends = np.sort(np.concatenate([ends, spread]))
-        inner = ends[np.arange(1, ranks.size) * len(ends) // ranks.size]
-        return cls(ranks, np.concatenate([[0], inner, [n]]))
+    def by_edges(
+        cls, ranks: Ranks, n: int, tails: np.ndarray, heads: np.ndarray, mirror: bool
+    ) -> "Layout":
+        """Collective."""
+        return cls(ranks, Dealing.by_edges(ranks, n, ranks.shape, tails, heads, mirror))
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Layout) and np.array_equal(self.cuts, other.cuts)
+        return other is self or (
+            isinstance(other, Layout)
+            and self.dealing.shift == other.dealing.shift
+            and np.array_equal(self.dealing.cuts, other.dealing.cuts)
+        )
 
     def vertices(self, places: np.ndarray) -> np.ndarray:
-        return places.astype(np.int64) + self.own.start
+        return self.dealing.vertices(self.i, self.j, places.astype(np.int64) + self.own.start)
+
+    def owned_by(self, rank: int) -> np.ndarray:
+        """All the vertices of any rank."""
+        dealing, (i, j) = self.dealing, divmod(rank, self.dealing.pc)
+        return dealing.vertices(i, j, dealing.starts[i, j] + np.arange(dealing.sizes[i, j]))
 
     def places(self, vertices: np.ndarray) -> np.ndarray:
-        places = vertices.astype(np.int64) - self.own.start
-        return np.where((places >= 0) & (places < self.own.size), places, -1)
+        owners, places = self.homes(vertices)
+        return np.where(owners == self.ranks.rank, places, -1)
+
+    def homes(self, vertices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Each vertex's owner, and its place in that rank's piece."""
+        owners, heads = self.dealing.locate(vertices)
+        return owners, heads - self.dealing.starts.ravel()[owners]
 
     def head_vertices(self, heads: np.ndarray) -> np.ndarray:
-        return heads.astype(np.int64) + self.heads.base
+        columns = self.dealing.starts[self.i].searchsorted(heads.astype(np.int64), "right") - 1
+        return self.dealing.vertices(self.i, columns, heads)
 
-    def fetch(self, piece: np.ndarray, vertices: np.ndarray) -> np.ndarray:
-        owners = self.owners(vertices)
-        return self.ranks.world.ask(owners, vertices, lambda asked: piece[self.places(asked)])
+    def fetch(self, vertices: np.ndarray, *pieces: np.ndarray) -> list[np.ndarray]:
+        # In a shallow tree, nearly all vertices ask about the same few.
+        distinct, which = np.unique(vertices, return_inverse=True)
+        owners, places = self.homes(distinct)
+        places, ask = places.astype(self.index), self.ranks.world.ask
+        return [ask(owners, places, piece.take)[which] for piece in pieces]
 
     def to_owners(self, vertices: np.ndarray) -> np.ndarray:
-        return self.places(self.ranks.world.route(self.owners(vertices), vertices)[0])
+        return self.ranks.world.route(*self.homes(vertices))[0]
 
     def at_tails(self, piece: np.ndarray) -> np.ndarray:
-        joined = self.ranks.column.allgatherv(self.transposed(piece))[0]
-        return np.pad(joined, (self.tails.start - self.tails.base, 0))
+        joined, counts = self.ranks.column.allgatherv(piece)
+        items = np.empty(self.tails, piece.dtype)
+        for i, part in enumerate(np.split(joined, np.cumsum(counts)[:-1])):
+            items[self._tails_of(i)] = part
+        return items
 
     def at_heads(self, piece: np.ndarray) -> np.ndarray:
-        return np.pad(self.ranks.row.allgatherv(piece)[0], (self.heads.start - self.heads.base, 0))
+        return self.ranks.row.allgatherv(np.pad(piece, (0, -len(piece) % 64)))[0]
 
     def summed_over_heads(self, items: np.ndarray) -> np.ndarray:
-        row, sizes = self.ranks.row, np.array([piece.size for piece in self.row])
-        parts, _ = row.alltoallv(items[self.heads.start - self.heads.base :], sizes)
-        return parts.reshape(row.size, self.own.size).sum(axis=0, dtype=items.dtype)
+        parts = np.concatenate([items[start:stop] for start, stop in self.pieces])
+        arrived, _ = self.ranks.row.alltoallv(parts, self.dealing.sizes[self.i])
+        return arrived.reshape(self.dealing.pc, self.own_size).sum(axis=0, dtype=items.dtype)
 
-    def transposed(self, piece: np.ndarray, *, back: bool = False) -> np.ndarray:
-        """Piece k moves to rank (k mod pr, k div pr), whose column has it as tails."""
-        (pr, pc), (i, j), rank = self.ranks.shape, self.ranks.coords, self.ranks.rank
-        to, source = rank % pr * pc + rank // pr, j * pr + i
-        return self.ranks.world.sendrecv(piece, *((source, to) if back else (to, source)))
+    def summed_over_tails(self, items: np.ndarray) -> np.ndarray:
+        """Our piece of the sum, over all blocks, of an item per tail. Collective."""
+        parts = np.concatenate([items[self._tails_of(i)] for i in range(self.dealing.pr)])
+        arrived, _ = self.ranks.column.alltoallv(parts, self.dealing.sizes[:, self.j])
+        return arrived.reshape(self.dealing.pr, self.own_size).sum(axis=0, dtype=np.int64)
 
-    def owners(self, vertices: np.ndarray) -> np.ndarray:
-        """The rank that owns each vertex."""
-        return self._group(vertices, 1)
+    def gathered(self, piece: np.ndarray, root: int) -> np.ndarray:
+        """The whole array on `root`, and an empty one elsewhere. Collective."""
+        joined = self.ranks.world.gatherv(piece, root)
+        whole, parts = np.empty_like(joined), np.split(joined, np.cumsum(self.dealing.sizes)[:-1])
+        for rank, part in enumerate(parts if self.ranks.rank == root else ()):
+            whole[self.owned_by(rank)] = part
+        return whole
 
-    def holders(self, tails: np.ndarray, heads: np.ndarray) -> np.ndarray:
-        """The rank that holds each edge."""
-        pr, pc = self.ranks.shape
-        return self._group(heads, pc) * pc + self._group(tails, pr)
-
-    def _span(self, first: int, pieces: int) -> Span:
-        return Span(int(self.cuts[first]), int(self.cuts[first + pieces]))
-
-    def _group(self, vertices: np.ndarray, pieces: int) -> np.ndarray:
-        inner = self.cuts[pieces:-1:pieces]
-        if len(inner) > 16:
-            return inner.searchsorted(vertices, "right")
-        group = np.zeros(len(vertices), np.int32)
-        for cut in inner.tolist():  # Faster than a binary search, whose branches go either way.
-            group += vertices >= cut
-        return group
-
-
-def sample_size(ranks: Ranks) -> int:
-    """How many edges, over all ranks, decide the cuts."""
-    return min(_SAMPLES_PER_PIECE * ranks.size, _MOST_SAMPLES)
+    def _tails_of(self, i: int) -> np.ndarray:
+        """Those of our block's tails that row i owns."""
+        return self.owned_by(i * self.dealing.pc + self.j) - self.tail_base

@@ -1,27 +1,42 @@
-"""The paper's communication phases. All are collective, and are booked on the grid's meter."""
+"""The paper's expand and fold. All are collective, and are booked on the ranks' meter.
+
+A vertex's owner is in the grid column that has it as a tail, so no transpose comes before expand.
+"""
 
 import numpy as np
 
+from ...runtime.intrinsics import raw
+from ...runtime.jit import kernel
 from ...sparse import bitmap
-from .layout import Layout, Span
-from .ranks import Ranks
+from .dealing import undealt
+from .layout import Layout
 
 
-def expand(layout: Layout, piece: np.ndarray) -> np.ndarray:
-    """From each rank's piece of a vector, the part that its block's tails need."""
-    ranks = layout.ranks
-    with ranks.meter.phase("transpose"):
-        moved = layout.transposed(piece)
+def expand(
+    layout: Layout, places: np.ndarray, values: np.ndarray | None = None
+) -> tuple[np.ndarray, np.ndarray | None]:
+    """From each rank's entries of a vector, those among our block's tails, ascending."""
+    ranks, tails = layout.ranks, (layout.vertices(places) - layout.tail_base).astype(layout.index)
     with ranks.meter.phase("expand"):
-        return ranks.column.allgatherv(moved)[0]
+        tails = ranks.column.allgatherv(tails)[0]
+        values = None if values is None else ranks.column.allgatherv(values)[0]
+    if values is None:
+        tails.sort()
+        return tails, None
+    order = np.argsort(tails, kind="stable")
+    return tails[order], values[order]
 
 
 def expand_bitmap(layout: Layout, piece: np.ndarray) -> np.ndarray:
-    """`expand` for a bitmap. Neighbouring pieces may share a word."""
-    joined, whole = expand(layout, piece), bitmap.zeros(layout.tails.extent)
-    for span in layout.column:
-        whole[span.words_in(layout.tails)] |= joined[: span.words]
-        joined = joined[span.words :]
+    """`expand` for a bitmap."""
+    d, ranks, j = layout.dealing, layout.ranks, layout.j
+    if d.pr == 1:
+        return piece
+    with ranks.meter.phase("expand"):
+        joined, counts = ranks.column.allgatherv(piece, (d.sizes[:, j] + 63) >> 6)
+    whole = bitmap.zeros(layout.tails)
+    for i, part in enumerate(np.split(joined, np.cumsum(counts)[:-1])):
+        _interleave(d.pr, d.shift, i, d.starts[i, j] - d.gaps[i, j], layout.tail_base, part, whole)
     return whole
 
 
@@ -32,43 +47,22 @@ def fold(
 
     Returns the heads and values that arrived, and how many came from each rank.
     """
-    row, counts = layout.ranks.row, counts_in(layout.row, heads)
+    row, stops = layout.ranks.row, np.array([piece.stop for piece in layout.pieces], heads.dtype)
+    counts = np.diff(heads.searchsorted(stops), prepend=0)
     with layout.ranks.meter.phase("fold"):
         return row.alltoallv(heads, counts)[0], *row.alltoallv(values, counts)
 
 
-def send_updates(
-    ranks: Ranks, step: int, children: np.ndarray, parents: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """Send the pairs found in a sub-step to the owner of their piece, `step` ranks to the left."""
-    row, pc = ranks.row, ranks.shape[1]
-    peers = (row.rank - step) % pc, (row.rank + step) % pc
-    with ranks.meter.phase("updates"):
-        return row.sendrecv(children, *peers), row.sendrecv(parents, *peers)
-
-
-def rotate(
-    layout: Layout, step: int, completed: np.ndarray, restart: np.ndarray | None
-) -> np.ndarray:
-    """Pass `completed` to the right. Returns that of piece (j − step) mod pc, for this sub-step.
-
-    A piece meets the column blocks from its own on, so its first hit need not be its least. Under
-    "min" its owner therefore gives `restart`, what was visited when the level began, and column 0
-    gets that in place of the rotated bitmap.
-    """
-    row, pc = layout.ranks.row, layout.ranks.shape[1]
-    j = row.rank
-    sends, source = [((j + 1) % pc, completed)], (j - 1) % pc
-    if restart is not None:
-        sends = sends * (j + 1 < pc) + [(0, restart)] * (j == pc - step)
-        source = source if j else pc - step
-    received = np.empty(layout.row[(j - step) % pc].words, np.int64)
-    with layout.ranks.meter.phase("rotate"):
-        row.transfer(sends, [(source, received)])
-    return received
-
-
-def counts_in(spans: list[Span], ascending: np.ndarray) -> np.ndarray:
-    """How many of the vertices lie in each of the consecutive spans."""
-    stops = np.array([span.stop for span in spans], ascending.dtype)
-    return np.diff(ascending.searchsorted(stops), prepend=0)
+@kernel
+def _interleave(
+    pr: int, shift: int, row: int, first: int, base: int, piece: np.ndarray, whole: np.ndarray
+) -> None:
+    """Copy each stripe of a row's piece, whose numbers start at `first`, to its tails' bits."""
+    width = 1 << shift
+    mask = -1 if width == 64 else (1 << width) - 1
+    for w in range(len(piece)):
+        for bit in range(0, 64 if piece[w] else 0, width):
+            stripe = piece[w] >> bit & mask
+            if stripe:
+                tail = undealt(pr, shift, row, first + 64 * w + bit) - base
+                raw(whole)[tail >> 6] |= stripe << (tail & 63)

@@ -6,89 +6,108 @@ from ...engines.fused import bits, pairs
 from ...engines.fused.levels import LevelLog
 from ...engines.fused.pull import pull
 from ...engines.fused.push import push
+from ...engines.traversal import Run
 from ...runtime import pool
 from ...sparse import bitmap
-from ...sparse.rows import signed_type
 from ..algebra.grid_matrix import GridMatrix
 from ..comm import phases
 from ..comm.layout import Span
+from . import light
 from .traversal import GridTraversal, Pairs
 
 
 class FusedGridTraversal(GridTraversal):
-    """`parents` and `known` span the block's heads; our own piece is a slice of each.
+    """`known` and `candidates` span the block's heads; `visited` and `parents` are our slices.
 
     `known` holds the heads that this rank knows to be visited. It masks a push, so a rank sends
-    each head to its owner at most once in a search.
+    each head to its owner on at most one level. Our piece of the frontier is a list or a bitmap.
     """
 
     def __init__(
         self, A: GridMatrix, sources: np.ndarray, target: int | None, semiring: str, threads: int
     ) -> None:
         super().__init__(A, target, semiring, threads)
-        own, heads, integer = self.own, self.layout.heads, signed_type(A.n)
-        self.block, self.mine = A.block, own.words_in(heads)
-        self.parents = pool.empty(64 * heads.words, integer)
-        self.own_parents = self._parents_of(own)
-        self.own_parents.view(np.uint8).fill(255)
-        self.levels = LevelLog(own.extent, self.layout.index)
-        self.known, self.visited = bitmap.zeros(heads.extent), bitmap.zeros(own.extent)
-        self.next, self.examined = bitmap.zeros(own.extent), 0
-        sources = own.among(sources).astype(self.layout.index)
-        self._update(sources, sources)
+        layout, self.block, self.examined = self.layout, A.block, 0
+        self.known = bitmap.zeros(layout.heads)
+        self.visited = self.known[self.own.words]
+        self.parents = self.candidates[self.own.start :][: 64 * len(self.visited)]
+        self.parents.view(np.uint8).fill(255)
+        self.levels = LevelLog(self.own.size, layout.index)
+        places = layout.places(sources)
+        sources, places = sources[places >= 0], places[places >= 0]
+        self.parents[places], self.levels.queue[: len(places)] = sources, places
+        self._list: np.ndarray | None = self.levels.add_queued([len(places)])
+        self._bitmap: np.ndarray | None = None
+        self.own_size = len(places)
+        bits.add_all(self.visited, self._list)
         self._end_level()
 
-    def arrays(self) -> Pairs:
-        piece = slice(self.own.start - self.own.base, self.own.extent)
-        return self.own_parents[piece], self.levels.written(self.parents.dtype, self.threads)[piece]
+    def push(self, most_levels: int, most_edges: int) -> Run:
+        if self.frontier_edges() > light.most_edges(self.layout):
+            return super().push(most_levels, most_edges)
+        vectors = self.known, self.candidates, self.levels.queue[self.levels.queued :]
+        log = light.push_levels(
+            self.A, self._as_list(), *vectors, self.target, most_levels, most_edges
+        )
+        self._list, self._bitmap = self.levels.add_queued(log.own_sizes), None
+        self.level, self.own_size = self.level + len(log.own_sizes), log.own_sizes[-1]
+        self.size, self.edges, self.arrived = log.sizes.pop(), log.edges.pop(), log.arrived
+        self.readings += list(log.readings)
+        return Run(log.sizes, log.edges)
+
+    def _tree(self) -> Pairs:
+        return self.parents[: self.own.size], self.levels.written(self.parents.dtype, self.threads)
 
     def _own_edges(self, enough: int) -> int:
-        return bits.edges_of_bitmap(self.A.degree_sums, self.frontier, enough)
+        if self._list is None:
+            return bits.edges_of_bitmap(self.A.degree_sums, self._bitmap, enough)
+        return bits.edges_of_list(self.A.degree_sums, self._list, enough)
 
-    def _has(self, v: int) -> bool:
-        return self.own_parents[v - self.own.base] >= 0
+    def _has(self, place: int) -> bool:
+        return bool(self.visited[place >> 6] >> (place & 63) & 1)
 
     def _top_down(self) -> None:
-        heads, index = self.layout.heads, self.layout.index
-        piece = bits.to_vertices(self.frontier, self.own_size, index, self.own.base)
-        frontier = phases.expand(self.layout, piece)
-        frontier -= index(self.block.offset)
+        frontier, _ = phases.expand(self.layout, self._as_list())
         frontier = frontier.astype(self.block.by_tail.indices.dtype, copy=False)
-        edges = self.frontier_edges() // self.ranks.size
-        found = push(self.block, frontier, edges, self.known, self.parents, self.threads)
-        self.next = found[self.mine] & ~self.foreign  # These need not travel.
-        found[self.mine] &= self.foreign
-        remote = pairs.from_bitmap(found, self.parents, heads.base, index)
-        self._update(*phases.fold(self.layout, *remote)[:2])
+        edges, before = self.frontier_edges() // self.ranks.size, self.visited.copy()
+        found = push(self.block, frontier, edges, self.known, self.candidates, self.threads)
+        if len(self.layout.pieces) == 1:
+            self._list, self._bitmap = None, found
+            return
+        ours = found[self.own.words].copy()
+        found[self.own.words] = 0  # These need not travel.
+        remote = pairs.from_bitmap(found, self.candidates, self.layout.index)
+        heads, tails, _ = phases.fold(self.layout, *remote)
+        pairs.merge(heads, tails, self.own.start, before, ours, self.parents)
+        self._end_pull(ours)
 
     def _bitmaps(self) -> Pairs:
-        return self.frontier, self.visited
+        if self._bitmap is None:
+            self._bitmap = bits.from_vertices(self._as_list(), self.own.size)
+        return self._bitmap, self.visited
 
     def _begin_pull(self, frontier: np.ndarray) -> None:
         self.expanded = frontier
 
-    def _pull_piece(self, piece: Span, completed: np.ndarray) -> None:
-        words = piece.words_in(self.layout.heads)
-        self.found = pool.empty(piece.words, np.int64)
-        vectors = self.expanded, completed, self.found, self._parents_of(piece)
-        self.examined += pull(self.block, self.semiring, *vectors, words.start, self.threads)
-        self.known[words] |= self.found
-        if piece is self.own:
-            self.next = self.found
+    def _pull_part(self, part: Span, completed: np.ndarray) -> None:
+        found = pool.empty(len(completed), np.int64)
+        vectors = self.expanded, completed, found, self.candidates[part.start :]
+        self.examined += pull(self.block, self.semiring, *vectors, part.words.start, self.threads)
+        if self.waiting is not None and not self.own.start <= part.start < self.own.stop:
+            self.waiting[part.words] |= found
+            self.known[part.words] |= completed
 
-    def _found_pairs(self, piece: Span) -> Pairs:
-        return pairs.from_bitmap(self.found, self._parents_of(piece), piece.base, self.layout.index)
-
-    def _update(self, children: np.ndarray, parents: np.ndarray) -> None:
-        pairs.merge(children, parents, self.own.base, self.visited, self.next, self.own_parents)
+    def _end_pull(self, found: np.ndarray) -> None:
+        self.visited |= found
+        self._list, self._bitmap = None, found
 
     def _advance(self) -> tuple[int, int]:
-        self.frontier, examined, self.examined = self.next, self.examined, 0
-        self.own_size = self.levels.add_bitmap(self.next)
-        self.visited |= self.next
-        self.known[self.mine] |= self.next
+        examined, self.examined = self.examined, 0
+        if self._bitmap is not None:  # The sources came as a list, and are noted already.
+            self.own_size = self.levels.add_bitmap(self._bitmap)
         return self.own_size, examined
 
-    def _parents_of(self, piece: Span) -> np.ndarray:
-        words = piece.words_in(self.layout.heads)
-        return self.parents[64 * words.start : 64 * words.stop]
+    def _as_list(self) -> np.ndarray:
+        if self._list is None:
+            self._list = bits.to_vertices(self._bitmaps()[0], self.own_size, self.layout.index)
+        return self._list

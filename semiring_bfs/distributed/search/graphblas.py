@@ -26,22 +26,23 @@ class GraphBLASGridTraversal(GridTraversal):
         own, self.integer = self.own, signed_type(A.n)
         self.select2nd = engine.select2nd(semiring, self.integer)
         self.parents, self.levels = map(self._vector, engine.tree_vectors(own.size, self.integer))
-        sources = own.among(sources)
-        self.next = self._vector(
-            from_sorted(sources - own.start, sources.astype(self.integer), own.size)
-        )
+        places = self.layout.places(sources)
+        ours = places[places >= 0], sources[places >= 0].astype(self.integer)
+        self.next = self._vector(from_sorted(*ours, own.size))
         self._end_level()
 
-    def arrays(self) -> Pairs:
+    def _tree(self) -> Pairs:
         return engine.to_numpy(self.parents.piece), engine.to_numpy(self.levels.piece)
 
     def _own_edges(self, enough: int) -> int:
-        members = self.frontier.piece.to_coo(values=False)[0].view(np.int64)
-        sums = self.A.degree_sums[self.own.start - self.own.base :]
+        members, sums = (
+            self.frontier.piece.to_coo(values=False)[0].view(np.int64),
+            self.A.degree_sums,
+        )
         return int((sums[1:][members] - sums[members]).sum())
 
-    def _has(self, v: int) -> bool:
-        return v - self.own.start in self.parents.piece
+    def _has(self, place: int) -> bool:
+        return place in self.parents.piece
 
     def _top_down(self) -> None:
         # next⟨¬visited⟩ = frontierᵀ ⊕.⊗ A
@@ -50,33 +51,29 @@ class GraphBLASGridTraversal(GridTraversal):
         )
 
     def _bitmaps(self) -> Pairs:
-        padding = self.own.start - self.own.base
-        return _structure(self.frontier.piece, padding), _structure(self.parents.piece, padding)
+        return _structure(self.frontier.piece), _structure(self.parents.piece)
 
     def _begin_pull(self, frontier: np.ndarray) -> None:
-        self.expanded = _flagged(bitmap.unpack(frontier, self.layout.tails.extent))
+        self.expanded = _flagged(bitmap.unpack(frontier, self.layout.tails))
+        self.next = self._vector(gb.Vector(self.integer, self.own.size))
 
-    def _pull_piece(self, piece: Span, completed: np.ndarray) -> None:
-        flags = bitmap.unpack(completed, piece.extent)[piece.start - piece.base :]
-        AT = self.A.views.transposed_rows(piece)
-        self.found = engine.pull(AT, self.expanded, _flagged(flags), self.select2nd)
-        if self.ranks.shape[1] > 1:
-            completed |= _structure(self.found, piece.start - piece.base)
-        if offset := self.A.block.offset:
-            self.found << self.found.apply(gb.binary.plus, right=offset)
-        if piece is self.own:
-            self.next = self._vector(self.found)
+    def _pull_part(self, part: Span, completed: np.ndarray) -> None:
+        mask, AT = _flagged(bitmap.unpack(completed, part.size)), self.A.views.transposed_rows(part)
+        found = engine.pull(AT, self.expanded, mask, self.select2nd)
+        if self.waiting is None:  # The grid has one column, so these are the parents.
+            self.next = self._vector(found)
+            return
+        parents = engine.to_numpy(found)
+        flags = parents >= 0
+        heads, found_bits = self.candidates[part.start : part.stop], bitmap.pack(flags)
+        np.copyto(heads, parents + self.integer(self.layout.tail_base), where=flags)
+        completed |= found_bits
+        self.waiting[part.words] |= found_bits
 
-    def _found_pairs(self, piece: Span) -> Pairs:
-        children, parents = self.found.to_coo()
-        index = self.layout.index
-        return children.astype(index) + index(piece.start), parents.astype(index)
-
-    def _update(self, children: np.ndarray, parents: np.ndarray) -> None:
-        candidates = from_sorted(
-            children - self.own.start, parents.view(self.integer), self.own.size
-        )
-        self.next.piece(gb.binary.min) << candidates
+    def _end_pull(self, found: np.ndarray) -> None:
+        if self.waiting is not None:  # Until the parents come, each entry holds ⊕'s identity.
+            flags, identity = bitmap.unpack(found, self.own.size), np.iinfo(self.integer).max
+            self.next = self._vector(_flagged(flags, self.integer(identity)))
 
     def _advance(self) -> tuple[int, None]:
         self.frontier, found = self.next, self.next.piece
@@ -88,20 +85,20 @@ class GraphBLASGridTraversal(GridTraversal):
         return GridVector(self.layout, piece)
 
 
-def _structure(vector: GbVector, padding: int) -> np.ndarray:
-    """The bitmap of a Vector's entries, after `padding` clear bits."""
-    flags = np.zeros(padding + vector.size, bool)
+def _structure(vector: GbVector) -> np.ndarray:
+    """The bitmap of a Vector's entries."""
+    flags = np.zeros(vector.size, bool)
     if vector.nvals:
         pattern = gb.Vector(bool, vector.size)
         pattern(vector.S) << True
-        flags[padding:] = pattern.ss.unpack("bitmap")["bitmap"]
+        flags = pattern.ss.unpack("bitmap")["bitmap"]
     return bitmap.pack(flags)
 
 
-def _flagged(flags: np.ndarray) -> GbVector:
+def _flagged(flags: np.ndarray, value: np.generic = np.True_) -> GbVector:
     """A Vector with an entry wherever a flag is set."""
     if not (count := np.count_nonzero(flags)):
-        return gb.Vector(bool, len(flags))
+        return gb.Vector(value.dtype, len(flags))
     return gb.Vector.ss.import_bitmap(
-        bitmap=flags, values=np.ones(1, bool), nvals=count, is_iso=True
+        bitmap=flags, values=np.array([value]), nvals=count, is_iso=True
     )

@@ -14,6 +14,8 @@ from ..algebra.names import GridNames
 from ..algebra.vector import DistVector
 from ..comm.layout import Layout
 
+ROWS_AT_ONCE = 1 << 18
+
 
 class GridTree(Tree):
     """A breadth-first tree whose pieces stay on their ranks. Every method is collective."""
@@ -36,13 +38,26 @@ class GridTree(Tree):
         return path
 
     def in_order(self) -> Iterator[TreeRows]:
-        whole = self.gathered(0)
-        return whole.in_order() if whole else iter(())
+        """Rank 0 gets a batch at a time: the next rows of all ranks, up to a common bound."""
+        layout, world, places = self.ownership, self.ownership.ranks.world, self.by_level()
+        at_once, none = max(ROWS_AT_ONCE // world.size, 1), (len(self.record.level_sizes), 0)
+        while world.any(len(places)):
+            ahead = places[:at_once]
+            levels, vertices = self.levels[ahead], layout.vertices(ahead)
+            last = (levels[-1], vertices[-1]) if len(places) > at_once else none
+            level, vertex = min(map(tuple, world.each(*last).tolist()))
+            count = np.count_nonzero((levels < level) | ((levels == level) & (vertices <= vertex)))
+            ours, places = (vertices, levels, self.parents[ahead]), places[count:]
+            vertices, levels, parents = (world.gatherv(column[:count], 0) for column in ours)
+            order, at = np.lexsort((vertices, levels)), self.names.at_first
+            rows = TreeRows(at(vertices[order]), levels[order], at(parents[order]))
+            if world.rank == 0:
+                yield rows
 
     def gathered(self, root: int) -> Tree | None:
         ranks, n = self.ownership.ranks, self.names.n
-        ranks.require(2 * self.parents.itemsize * n * (ranks.rank == root), "gathering")
-        parents, levels = (ranks.world.gatherv(p, root) for p in (self.parents, self.levels))
+        ranks.require(3 * self.parents.itemsize * n * (ranks.rank == root), "gathering")
+        parents, levels = (self.ownership.gathered(p, root) for p in (self.parents, self.levels))
         names = self.names.gathered(root)
         return (
             Tree(names, Ownership(n), parents, levels, self.record) if ranks.rank == root else None

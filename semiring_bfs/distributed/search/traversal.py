@@ -9,41 +9,45 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
+from ...engines.fused import pairs
 from ...engines.traversal import Run
+from ...runtime import pool
 from ...sparse import bitmap
+from ...sparse.rows import signed_type
 from ..algebra.grid_matrix import GridMatrix
 from ..comm import phases
 from ..comm.layout import Span
+from ..comm.rotation import rotate
 
 Pairs = tuple[np.ndarray, np.ndarray]
 
 
 class GridTraversal(ABC):
+    """A pull sends only bitmaps. The parents that it finds wait here until the search ends."""
+
     def __init__(self, A: GridMatrix, target: int | None, semiring: str, threads: int) -> None:
         self.A, self.ranks, self.layout, self.own = A, A.ranks, A.layout, A.layout.own
-        self.target, self.semiring, self.threads = target, semiring, threads
-        self.level, self.size = -1, 0
-        self._edges: int | None = None
-        self._readings: list[np.ndarray] = []
-        # The bits of our piece's words that are other pieces'.
-        self.foreign = np.zeros(self.own.words, np.int64)
-        if self.own.words:
-            self.foreign[:1] |= bitmap.pack(np.arange(64) < self.own.start - self.own.base)
-            self.foreign[-1:] |= bitmap.pack(np.arange(64) > (self.own.extent - 1) % 64)
+        self.semiring, self.threads = semiring, threads
+        #: The target's place in our piece, or −1.
+        self.target = -1 if target is None else int(A.layout.places(np.array([target]))[0])
+        self.level, self.size, self.arrived = -1, 0, False
+        self.edges: int | None = None
+        #: A parent for each of the block's heads that is `waiting`.
+        self.candidates = pool.empty(64 * bitmap.words(A.layout.heads), signed_type(A.n))
+        self.waiting: np.ndarray | None = None
+        #: The meter's readings, one per level and one for the start.
+        self.readings: list[np.ndarray] = []
+        self._last_pull = 0
 
     def frontier_edges(self, enough: int = sys.maxsize) -> int:
-        if self._edges is not None:
-            return self._edges
-        edges = int(self.ranks.world.sum(self._own_edges(enough)))
-        self._edges = edges if edges <= enough else None
+        if self.edges is not None:
+            return self.edges
+        edges = int(self.ranks.sum(self._own_edges(enough)))
+        self.edges = edges if edges <= enough else None
         return edges
 
     def at_target(self) -> bool:
-        if self.target is None:
-            return False
-        return self.ranks.world.any(
-            self.own.start <= self.target < self.own.stop and self._has(self.target)
-        )
+        return self.arrived
 
     def offers_pull(self) -> bool:
         return True
@@ -57,48 +61,64 @@ class GridTraversal(ABC):
 
     def pull(self) -> Run:
         """Algorithm 4: each piece of the grid row visits each rank of the row in turn."""
-        size, (_, pc), (_, j) = self.size, self.ranks.shape, self.ranks.coords
-        frontier, visited = self._bitmaps()
-        self._begin_pull(phases.expand_bitmap(self.layout, frontier))
-        restart = visited | self.foreign if self.semiring == "min" else None
-        completed = visited | self.foreign
-        self._pull_piece(self.own, completed)
-        for step in range(1, pc):
-            piece = self.layout.row[(j - step) % pc]
-            completed = phases.rotate(self.layout, step, completed, restart)
-            self._pull_piece(piece, completed)
-            self._update(*phases.send_updates(self.ranks, step, *self._found_pairs(piece)))
+        size, (frontier, visited) = self.size, self._bitmaps()
+        if self.waiting is None and len(self.layout.pieces) > 1:
+            self.waiting = bitmap.zeros(self.layout.heads)
+        expanded, completed = phases.expand_bitmap(self.layout, frontier), visited.copy()
+        self._begin_pull(expanded)
+        for part, done in rotate(self.layout, completed, least=self.semiring == "min"):
+            self._pull_part(part, done)
+        completed ^= visited
+        self._end_pull(completed)
+        self._last_pull = self.level + 1
         return Run([size], [self._end_level()])
 
+    def arrays(self) -> Pairs:
+        parents, levels = self._tree()
+        if self.waiting is not None:
+            self._send_parents(self.waiting, parents)
+            self.readings[self._last_pull] += self.ranks.meter.read()
+        return parents, levels
+
     def traffic(self) -> np.ndarray:
-        """Per step and phase: the words sent by all ranks, and the slowest rank's seconds."""
-        readings, world = np.array(self._readings), self.ranks.world
-        return np.stack([world.sum(readings[1:, 0]), world.max(readings[1:, 1])])
+        readings = np.array(self.readings)
+        return np.stack([self.ranks.sum(readings[1:, 0]), self.ranks.max(readings[1:, 1])])
+
+    def _send_parents(self, waiting: np.ndarray, parents: np.ndarray) -> None:
+        """The updates: to each owner a bitmap and the parents in its order, to be merged by ⊕."""
+        row, pieces = self.ranks.row, self.layout.pieces
+        counts = np.array([bitmap.count(waiting[piece.words]) for piece in pieces])
+        words = np.array([bitmap.words(piece.size) for piece in pieces])
+        packed = pairs.packed(waiting, self.candidates, int(counts.sum()))
+        with self.ranks.meter.phase("updates"):
+            children, fathers = row.alltoallv(waiting, words)[0], row.alltoallv(packed, counts)[0]
+        pairs.merge_packed(children.reshape(len(pieces), words[row.rank]), fathers, parents)
 
     def _end_level(self) -> int | None:
         """Make what was found the frontier. Returns the edges that a pull examined, if known."""
         self.level += 1
         size, examined = self._advance()
-        self.size, total = self.ranks.world.sum([size, examined or 0]).tolist()
-        self._edges = None
-        self._readings.append(self.ranks.meter.read())
+        arrived = self.target >= 0 and self._has(self.target)
+        self.size, total, self.arrived = self.ranks.sum([size, examined or 0, arrived]).tolist()
+        self.edges = None
+        self.readings.append(self.ranks.meter.read())
         return None if examined is None else total
 
     @abstractmethod
-    def arrays(self) -> Pairs:
-        """Our piece of the parents and of the levels."""
+    def _tree(self) -> Pairs:
+        """Our piece of the parents, apart from those that wait elsewhere, and of the levels."""
 
     @abstractmethod
     def _own_edges(self, enough: int) -> int:
         """The edges out of our piece of the frontier, or any count over `enough`."""
 
     @abstractmethod
-    def _has(self, v: int) -> bool:
+    def _has(self, place: int) -> bool:
         """Whether one of our vertices is visited."""
 
     @abstractmethod
     def _top_down(self) -> None:
-        """Transpose, expand, multiply and fold."""
+        """Expand, multiply and fold."""
 
     @abstractmethod
     def _bitmaps(self) -> Pairs:
@@ -109,16 +129,12 @@ class GridTraversal(ABC):
         """Take the frontier among the block's tails."""
 
     @abstractmethod
-    def _pull_piece(self, piece: Span, completed: np.ndarray) -> None:
-        """Pull for the heads of a piece that are not completed, and complete those found."""
+    def _pull_part(self, part: Span, completed: np.ndarray) -> None:
+        """Pull for those of these heads that are not completed, and complete the ones found."""
 
     @abstractmethod
-    def _found_pairs(self, piece: Span) -> Pairs:
-        """The heads that the last pull found, and their parents."""
-
-    @abstractmethod
-    def _update(self, children: np.ndarray, parents: np.ndarray) -> None:
-        """Merge candidates for our vertices, by ⊕."""
+    def _end_pull(self, found: np.ndarray) -> None:
+        """Take the bitmap of what the whole row found in our piece."""
 
     @abstractmethod
     def _advance(self) -> tuple[int, int | None]:

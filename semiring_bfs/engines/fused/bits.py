@@ -38,14 +38,14 @@ def unreached(size: int, dtype: DTypeLike, threads: int) -> np.ndarray:
 
 def from_vertices(vertices: np.ndarray, size: int) -> np.ndarray:
     words = bitmap.zeros(size)
-    _add_all(words, vertices)
+    add_all(words, vertices)
     return words
 
 
-def to_vertices(words: np.ndarray, size: int, dtype: DTypeLike, base: int = 0) -> np.ndarray:
-    """`base` + each of the bitmap's `size` members, ascending."""
+def to_vertices(words: np.ndarray, size: int, dtype: DTypeLike) -> np.ndarray:
+    """The bitmap's `size` members, ascending."""
     vertices = np.empty(size, dtype)
-    _list_members(words, base, vertices)
+    _list_members(words, vertices)
     return vertices
 
 
@@ -56,6 +56,17 @@ def first_stored(rows: Rows, row: int) -> int:
     at = i64(raw(rows.chunks)[chunk])
     end = i64(raw(rows.chunks)[min(chunk + 1, len(rows.chunks) - 1)])
     return lower_bound(raw(rows.ids), at, end, row)
+
+
+@helper
+def row_span(rows: Rows, u: int) -> tuple[int, int]:
+    """Where the entries of row u start and end, in CSR or DCSC."""
+    stored = u
+    if len(rows.chunks):
+        stored = first_stored(rows, u)
+        if stored == len(rows.ids) or raw(rows.ids)[stored] != u:
+            return 0, 0
+    return i64(raw(rows.indptr)[stored]), i64(raw(rows.indptr)[stored + 1])
 
 
 @helper
@@ -70,18 +81,18 @@ def lower_bound(values: np.ndarray, start: int, end: int, wanted: int) -> int:
 
 
 @kernel
-def _add_all(words: np.ndarray, vertices: np.ndarray) -> None:
+def add_all(words: np.ndarray, vertices: np.ndarray) -> None:
     for k in range(len(vertices)):
         add(raw(words), i64(vertices[k]))
 
 
 @kernel
-def _list_members(words: np.ndarray, base: int, vertices: np.ndarray) -> None:
+def _list_members(words: np.ndarray, vertices: np.ndarray) -> None:
     vertex, count = raw(vertices), 0
     for w in range(len(words)):
         word = words[w]
         while word:
-            vertex[count] = base + 64 * w + lowest_bit(word)
+            vertex[count] = 64 * w + lowest_bit(word)
             count += 1
             word &= word - 1
 

@@ -1,4 +1,4 @@
-"""(child, parent) pairs: the form in which one block's results travel to another rank."""
+"""How a block's results travel: as pairs of child and parent, or a bitmap and its parents."""
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -6,17 +6,39 @@ from numpy.typing import DTypeLike
 from ...runtime import pool
 from ...runtime.intrinsics import i64, lowest_bit, raw
 from ...runtime.jit import kernel
+from ...sparse import bitmap
 from .bits import has, lesser
 
 
 def from_bitmap(
-    found: np.ndarray, parents: np.ndarray, base: int, dtype: DTypeLike
+    found: np.ndarray, parents: np.ndarray, dtype: DTypeLike
 ) -> tuple[np.ndarray, np.ndarray]:
-    """`base` + each member of `found`, ascending, and the parent of each."""
-    size = int(np.bitwise_count(found.view(np.uint64)).sum())
+    """The members of `found`, ascending, and the parent of each."""
+    size = bitmap.count(found)
     children, fathers = pool.empty(size, dtype), pool.empty(size, dtype)
-    _list_pairs(found, parents, base, children, fathers)
+    _list_pairs(found, parents, children, fathers)
     return children, fathers
+
+
+def packed(found: np.ndarray, parents: np.ndarray, size: int) -> np.ndarray:
+    """The parents of the `size` members of `found`, in their order."""
+    fathers = pool.empty(size, parents.dtype)
+    _pack(found, parents, fathers)
+    return fathers
+
+
+@kernel
+def merge_packed(bitmaps: np.ndarray, candidates: np.ndarray, parents: np.ndarray) -> None:
+    """parents ⊕= candidates, which were `packed` for each row of `bitmaps` in turn."""
+    parent, candidate, count = raw(parents), raw(candidates), 0
+    for row in range(len(bitmaps)):
+        for w in range(bitmaps.shape[1]):
+            word = bitmaps[row, w]
+            while word:
+                v = 64 * w + lowest_bit(word)
+                parent[v] = lesser(parent[v], candidate[count])
+                count += 1
+                word &= word - 1
 
 
 @kernel
@@ -39,13 +61,24 @@ def merge(
 
 @kernel
 def _list_pairs(
-    found: np.ndarray, parents: np.ndarray, base: int, children: np.ndarray, fathers: np.ndarray
+    found: np.ndarray, parents: np.ndarray, children: np.ndarray, fathers: np.ndarray
 ) -> None:
     count = 0
     for w in range(len(found)):
         word = found[w]
         while word:
             v = 64 * w + lowest_bit(word)
-            raw(children)[count], raw(fathers)[count] = base + v, raw(parents)[v]
+            raw(children)[count], raw(fathers)[count] = v, raw(parents)[v]
+            count += 1
+            word &= word - 1
+
+
+@kernel
+def _pack(found: np.ndarray, parents: np.ndarray, fathers: np.ndarray) -> None:
+    count = 0
+    for w in range(len(found)):
+        word = found[w]
+        while word:
+            raw(fathers)[count] = raw(parents)[64 * w + lowest_bit(word)]
             count += 1
             word &= word - 1

@@ -12,7 +12,7 @@ from ...runtime.jit import helper, kernel
 from ...runtime.threads import over_ranges, worthwhile
 from ...sparse.rows import Rows
 from ..block import Block
-from .bits import add, first_stored, has, lower_bound
+from .bits import add, has, lower_bound, row_span
 
 # Edges to unvisited heads wait in a buffer that fits the first-level cache.
 _BUFFER = 512
@@ -72,7 +72,7 @@ def _push(
             ahead = i64(indptr[tail[k + _AHEAD] + backwards]) - backwards
             prefetch(index, ahead)
             prefetch(index, ahead + 16 * step)
-        start, end = _row(rows, i64(tail[k]))
+        start, end = row_span(rows, i64(tail[k]))
         if first > 0 and not backwards:
             start = lower_bound(index, start, end, low)
         e, left, parent = end - 1 if backwards else start, end - start, offset + tail[k]
@@ -92,17 +92,6 @@ def _push(
     _claim(heads, tails, count, seen, raw(parents))
     for w in range(first, last):
         raw(found)[w] ^= seen[w]
-
-
-@helper
-def _row(rows: Rows, u: int) -> tuple[int, int]:
-    """Where the entries of row u start and end, in CSR or DCSC."""
-    stored = u
-    if len(rows.chunks):
-        stored = first_stored(rows, u)
-        if stored == len(rows.ids) or raw(rows.ids)[stored] != u:
-            return 0, 0
-    return i64(raw(rows.indptr)[stored]), i64(raw(rows.indptr)[stored + 1])
 
 
 @helper

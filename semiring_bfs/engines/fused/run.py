@@ -36,18 +36,18 @@ def push_levels(
     heads, tails, seen = raw(work[0]), raw(work[1]), raw(visited)
     current, size, done, end = raw(frontier), len(frontier), 0, 0
     while size and done < log.shape[1] and not (target >= 0 and has(seen, target)):
-        edges, count = _unvisited_edges(rows, current, size, most_edges, seen, heads, tails)
+        edges, count = unvisited_edges(rows, current, size, most_edges, seen, heads, tails)
         if edges > most_edges:
             break
         current = raw(queue[end:])
-        size = _select_minimum(heads, tails, count, seen, raw(parents), current)
+        size = select_minimum(heads, tails, count, seen, raw(parents), current)
         log[0, done], log[1, done] = edges, size
         done, end = done + 1, end + size
     return done
 
 
 @helper
-def _unvisited_edges(
+def unvisited_edges(
     rows: Rows,
     frontier: np.ndarray,
     size: int,
@@ -74,7 +74,7 @@ def _unvisited_edges(
 
 
 @helper
-def _select_minimum(
+def select_minimum(
     heads: np.ndarray,
     tails: np.ndarray,
     count: int,

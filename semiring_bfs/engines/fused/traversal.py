@@ -113,5 +113,5 @@ def load_kernels(offset_type: np.dtype, index_type: np.dtype) -> None:
     search = FusedTraversal(Block(rows, rows), np.zeros(1, np.int64), None, "min", 1)
     visited, parents = search.visited, search.parents
     found = push(search.block, search.as_list(), 0, visited, parents, 1)
-    pairs.merge(*pairs.from_bitmap(found, parents, 0, index_type), 0, visited, found, parents)
+    pairs.merge(*pairs.from_bitmap(found, parents, index_type), 0, visited, found, parents)
     search.push(1, 0), search.pull(), search.frontier_edges(), search.as_list(), search.arrays()

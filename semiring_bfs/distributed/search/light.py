@@ -1,0 +1,263 @@
+"""Algorithm 3 for small frontiers: lists only, and one message per peer to expand and to fold.
+
+The totals that the level loop needs ride in those messages: a rank's with the expand, and its
+column's with the fold. So a product is made before all know whether the search goes on, and it
+changes nothing until the fold has told them.
+
+A message is a header of (items, frontier size, frontier edges, target reached), then its items:
+tails in the expand, and pairs of head and parent in the fold.
+"""
+
+from time import perf_counter
+from typing import NamedTuple
+
+import numpy as np
+
+from ...engines.fused.bits import add, has, row_span
+from ...engines.fused.run import select_minimum, unvisited_edges
+from ...engines.fused.traversal import LONGEST_RUN
+from ...model.steps import PHASES
+from ...runtime import pool
+from ...runtime.intrinsics import i64, moved, prefetch, raw
+from ...runtime.jit import helper, kernel
+from ...sparse.rows import Rows
+from ..algebra.grid_matrix import GridMatrix
+from ..comm.dealing import range_of, undealt
+from ..comm.layout import Layout
+
+_HEADER = 4
+_AHEAD = 16
+
+
+class Log(NamedTuple):
+    """`sizes` and `edges` are of each frontier on all ranks, the last one unexpanded."""
+
+    sizes: list[int]
+    edges: list[int | None]
+    own_sizes: list[int]  # Of our piece of each level found.
+    arrived: bool
+    readings: np.ndarray  # The meter's, per level.
+
+
+class _Where(NamedTuple):
+    """This rank's place in the layout, as the kernels need it."""
+
+    pr: int
+    shift: int
+    i: int
+    j: int
+    start: int  # Our first vertex among the heads,
+    first: int  # and the same without padding.
+    base: int  # The vertex that is tail 0.
+    target: int
+    light: int  # A header counts edges only until they pass this.
+
+
+def most_edges(layout: Layout) -> int:
+    """Up to this many edges on all ranks, lists cost less than passes over the block's bitmaps."""
+    return min(max(layout.n // (32 * layout.dealing.pr), 1 << 17), 1 << 25)
+
+
+def push_levels(
+    A: GridMatrix,
+    frontier: np.ndarray,
+    known: np.ndarray,
+    parents: np.ndarray,
+    queue: np.ndarray,
+    target: int,
+    most_levels: int,
+    safe_edges: int,
+) -> Log:
+    """Push a light frontier, and then each next one of at most `safe_edges`. Collective.
+
+    Our piece of each level is appended to `queue`, by its places.
+    """
+    layout, rows, row, column = A.layout, A.block.by_tail, A.ranks.row, A.ranks.column
+    d, j, light, degrees = layout.dealing, layout.j, most_edges(layout), A.degree_sums
+    room = min(light, A.nnz) + 1
+    heads, tails, offer, outbox = np.split(
+        pool.empty(5 * room + _HEADER * (d.pc + 1), layout.index),
+        [room, 2 * room, 3 * room + _HEADER],
+    )
+    starts, bounds = d.starts[layout.i], np.zeros(d.pc + 1, np.int64)
+    start, first = layout.own.start, layout.own.start - int(d.gaps[layout.i, j])
+    where = _Where(d.pr, d.shift, layout.i, j, start, first, layout.tail_base, target, light)
+    limit, most_levels, safe_edges = light, min(most_levels, LONGEST_RUN), min(safe_edges, light)
+    length = _offer(frontier, len(frontier), degrees, where, limit, offer)
+    own_sizes: list[int] = []
+    sizes, edges, traffic, end = [], [], [], 0
+    while True:
+        started, sent = perf_counter(), length - _HEADER
+        offers = column.swap([offer[:length]] * d.pr)
+        expanded = perf_counter()
+        count = _multiply(rows, offers, known, starts, where, limit, heads, tails, outbox, bounds)
+        multiplied, cuts = perf_counter(), bounds.tolist()
+        folded = row.swap([outbox[cuts[k] : cuts[k + 1]] for k in range(d.pc)])
+        traffic.append((sent, cuts[-1], expanded - started, perf_counter() - multiplied))
+        next_limit = safe_edges if len(own_sizes) + 1 < most_levels else -1
+        lists = heads, tails, count, queue[end:], offer
+        size, total, arrived, found, length = _merge(
+            folded, outbox[: cuts[-1]], known, parents, degrees, where, limit, next_limit, *lists
+        )
+        sizes.append(size)
+        edges.append(total if total <= light else None)
+        if found < 0:
+            return Log(sizes, edges, own_sizes, arrived, _readings(layout, np.array(traffic)))
+        own_sizes.append(found)
+        limit, end = next_limit, end + found
+
+
+def _readings(layout: Layout, traffic: np.ndarray) -> np.ndarray:
+    """As the meter gives them. The exchange that ended the run counts with the last level."""
+    (pr, pc), words = layout.ranks.shape, np.dtype(layout.index).itemsize / 8
+    traffic[:, 0] *= (pr - 1) * words
+    traffic[:, 1] = (traffic[:, 1] - _HEADER * pc) * words
+    traffic[-2] += traffic[-1]
+    readings = np.zeros((len(traffic) - 1, 2, len(PHASES)))
+    readings[:, :, [PHASES.index("expand"), PHASES.index("fold")]] = traffic[:-1].reshape(-1, 2, 2)
+    return readings
+
+
+@kernel
+def _offer(
+    frontier: np.ndarray,
+    size: int,
+    degrees: np.ndarray,
+    where: _Where,
+    limit: int,
+    offer: np.ndarray,
+) -> int:
+    """Write the message that expands our piece of the frontier, and return its length."""
+    start, item = raw(degrees), moved(raw(offer), _HEADER)
+    count = edges = arrived = 0
+    for k in range(size):
+        prefetch(start, raw(frontier)[min(k + _AHEAD, size - 1)])
+        place = i64(raw(frontier)[k])
+        degree = i64(start[place + 1]) - i64(start[place])
+        edges, arrived = edges + degree, arrived | (place == where.target)
+        item[count] = undealt(where.pr, where.shift, where.i, where.first + place) - where.base
+        count += (degree > 0) & (edges <= limit)
+    count = count if edges <= limit else 0
+    offer[0], offer[1], offer[2], offer[3] = count, size, min(edges, where.light + 1), arrived
+    return _HEADER + count
+
+
+@kernel
+def _multiply(
+    rows: Rows,
+    offers: np.ndarray,
+    known: np.ndarray,
+    starts: np.ndarray,
+    where: _Where,
+    limit: int,
+    heads: np.ndarray,
+    tails: np.ndarray,
+    outbox: np.ndarray,
+    bounds: np.ndarray,
+) -> int:
+    """⊗ under the mask. Lists the edges to our own heads, and writes the others into messages.
+
+    Message k is outbox[bounds[k]:bounds[k + 1]]. Returns the length of the list.
+    """
+    size, edges, arrived = _totals(offers, 1)
+    head, tail, at, count, pc = raw(heads), raw(tails), 0, 0, len(starts)
+    while at < len(offers) and edges <= limit and not arrived:
+        frontier, items = raw(offers[at + _HEADER :]), i64(offers[at])
+        into = moved(head, count), moved(tail, count)
+        if len(rows.chunks):
+            count += _unvisited_in_dcsc(rows, frontier, items, raw(known), into[0], into[1])
+        else:
+            count += unvisited_edges(rows, frontier, items, limit, raw(known), into[0], into[1])[1]
+        at += _HEADER + items
+    low, high = where.start, starts[where.j + 1] if where.j + 1 < pc else 1 << 62
+    for k in range(pc + 1):
+        bounds[k] = 0
+    for k in range(count if pc > 1 else 0):
+        if not low <= head[k] < high:
+            bounds[range_of(raw(starts), pc, i64(head[k])) + 1] += 1
+    at = 0
+    for k in range(pc):  # bounds[k + 1] turns from a count into a cursor, and ends as the end.
+        outbox[at], outbox[at + 1] = bounds[k + 1], size
+        outbox[at + 2], outbox[at + 3] = min(edges, where.light + 1), arrived
+        bounds[k + 1], at = at + _HEADER, at + _HEADER + 2 * bounds[k + 1]
+    kept = 0
+    for k in range(count):
+        v, u = i64(head[k]), i64(tail[k]) + where.base
+        if low <= v < high:
+            head[kept], tail[kept] = v, u
+            kept += 1
+        else:
+            to = range_of(raw(starts), pc, v) + 1
+            outbox[bounds[to]], outbox[bounds[to] + 1] = v, u
+            bounds[to] += 2
+    return kept
+
+
+@kernel
+def _merge(
+    folded: np.ndarray,
+    sent: np.ndarray,
+    known: np.ndarray,
+    parents: np.ndarray,
+    degrees: np.ndarray,
+    where: _Where,
+    limit: int,
+    next_limit: int,
+    heads: np.ndarray,
+    tails: np.ndarray,
+    count: int,
+    queue: np.ndarray,
+    offer: np.ndarray,
+) -> tuple[int, int, bool, int, int]:
+    """If the search goes on: ⊕ our list with the pairs that came, and offer the new frontier.
+
+    Returns the old frontier's totals, the size of our piece of the new one (or −1), and the
+    offer's length.
+    """
+    size, edges, arrived = _totals(folded, 2)
+    if not size or edges > limit or arrived:
+        return size, edges, arrived, -1, 0
+    seen, at = raw(known), 0
+    while at < len(sent):
+        for k in range(i64(sent[at])):
+            add(seen, i64(sent[at + _HEADER + 2 * k]))
+        at += _HEADER + 2 * i64(sent[at])
+    at = 0
+    while at < len(folded):
+        pair = raw(folded[at + _HEADER :])
+        for k in range(i64(folded[at])):
+            raw(heads)[count], raw(tails)[count] = pair[2 * k], pair[2 * k + 1]
+            count += 1 - has(seen, i64(pair[2 * k]))
+        at += _HEADER + 2 * i64(folded[at])
+    found = select_minimum(raw(heads), raw(tails), count, seen, raw(parents), raw(queue))
+    for k in range(found):
+        raw(queue)[k] -= where.start
+    return size, edges, arrived, found, _offer(queue, found, degrees, where, next_limit, offer)
+
+
+@helper
+def _totals(messages: np.ndarray, item_size: int) -> tuple[int, int, bool]:
+    size = edges = arrived = at = 0
+    while at < len(messages):
+        size, edges = size + i64(messages[at + 1]), edges + i64(messages[at + 2])
+        arrived += i64(messages[at + 3])
+        at += _HEADER + item_size * i64(messages[at])
+    return size, edges, arrived > 0
+
+
+@helper
+def _unvisited_in_dcsc(
+    rows: Rows,
+    frontier: np.ndarray,
+    size: int,
+    known: np.ndarray,
+    heads: np.ndarray,
+    tails: np.ndarray,
+) -> int:
+    count = 0
+    for k in range(size):
+        start, end = row_span(rows, i64(frontier[k]))
+        for e in range(start, end):
+            heads[count], tails[count] = raw(rows.indices)[e], frontier[k]
+            count += 1 - has(known, i64(heads[count]))
+    return count

@@ -1,0 +1,118 @@
+"""The cases of `cases.py` on graphs whose ids have locality, and on what one rank is sent."""
+
+from itertools import product
+
+import numpy as np
+import scipy.sparse as sp
+
+from semiring_bfs import Graph, bfs, validate
+from semiring_bfs.distributed import DistMatrix
+from semiring_bfs.distributed.comm import channel, dealing, rotation
+from semiring_bfs.distributed.search import light, result
+from semiring_bfs.model.face import inside
+from tests.distributed.reading import written
+from tests.distributed.searching import check, patched, spread
+from tests.helpers import ENGINES, lattice, path_graph, random_graph
+
+
+def with_stripes(shift):
+    """Deal in stripes of 2**shift, with even cuts, whatever the balance."""
+
+    def fixed(team, n, shape, *_):
+        return dealing.Dealing.of(n, shape[0], shift, np.arange(1, shape[1]) * n // shape[1])
+
+    return dealing.Dealing, "by_edges", fixed
+
+
+def every_stripe_width_and_way_to_push_gives_one_tree(grid, folder):
+    A = random_graph(1001, 2500, 9)
+    for shift, storage in (0, "csr"), (3, "dcsc"), (6, "csr"):
+        with patched(with_stripes(shift), (rotation, "FEWEST_WORDS", 1)):
+            D = spread(grid, A, storage=storage)
+            for most in -1, 40:  # No light levels; then light and heavy ones in turn.
+                with patched((light, "most_edges", lambda _, most=most: most)):
+                    for way in "auto", "top-down":
+                        check(D, A, [5, 1000], way)
+            for engine in ENGINES:
+                check(D, A, 5, "bottom-up", engine)
+                validate(D, 5, bfs(D, 5, "pull", semiring="any", engine=engine).parents)
+
+
+def light_levels_stop_and_count_as_one_machine_does(grid, folder):
+    A = lattice(24)
+    D, G = spread(grid, A), Graph(A)
+    assert D.imbalance < 1.25
+    stops = {}, {"target": 300}, {"target": 575}, {"max_depth": 9}, {"max_depth": 1, "target": 1}
+    for longest, stop in product((4, 4096), stops):
+        with patched((light, "LONGEST_RUN", longest)):
+            ours, serial = bfs(D, 0, "push", **stop), bfs(G, 0, "push", engine="fused", **stop)
+        assert [(s.frontier, s.edges) for s in ours.steps] == [
+            (s.frontier, s.edges) for s in serial.steps
+        ]
+        if whole := ours.gather():
+            assert np.array_equal(whole.parents, serial.parents)
+            assert np.array_equal(whole.levels, serial.levels)
+
+
+def a_light_level_makes_two_exchanges_and_no_collective_call(grid, folder):
+    D, calls = spread(grid, path_graph(400)).prepare(), []
+
+    def counting(name):
+        method = getattr(channel.Channel, name)
+        return channel.Channel, name, lambda *given: calls.append(name) or method(*given)
+
+    with patched(*map(counting, ["swap", "_reduce", "each", "allgatherv", "alltoallv"])):
+        steps = bfs(D, 0, "top-down").steps
+    assert 2 * 400 <= calls.count("swap") <= 2 * 401
+    assert len(calls) - calls.count("swap") < 20
+    assert sum(step.words["expand"] for step in steps) == 399 * (grid.shape[0] - 1) / 2
+    assert {step.words["transpose"] for step in steps} == {0}
+
+
+def no_rank_is_asked_by_every_vertex(grid, folder):
+    """A shallow tree, whose inner vertices are all one rank's."""
+    n, sizes, alltoallv = 60_000, [], channel.Channel.alltoallv
+    heads = np.arange(1, n)
+    A = sp.csr_array((np.ones(n - 1), (np.where(heads < 9, 0, 1 + heads % 8), heads)), (n, n))
+    D = spread(grid, A, directed=False)
+    parents, layout = bfs(D, 0).parents, inside(D).layout
+
+    def watched(*given):
+        received = alltoallv(*given)
+        sizes.append(len(received[0]) if received[0].dtype != bool else 0)
+        return received
+
+    with patched((channel.Channel, "alltoallv", watched), (channel, "MOST_QUESTIONS", 0)):
+        validate(D, 0, parents)
+        assert max(sizes) <= 9 * grid.size
+        wanted, own = layout.owned_by(grid.size - 1), layout.owned_by(grid.rank)
+        assert np.array_equal(layout.fetch(wanted, own)[0], wanted)
+        assert max(sizes) <= 1024 * grid.size
+
+
+def the_tree_reaches_the_writer_in_batches(grid, folder):
+    edges = np.random.default_rng(0).integers(0, 300, (700, 2))
+    for name, form in ("numbers", "{}0 {}0\n"), ("words", "v{} v{}\n"):
+        path = written(grid, folder / name, "".join(form.format(*edge) for edge in edges))
+        D = DistMatrix.read(grid, path, directed=False)
+        found = bfs(D, inside(D).names.name(0))
+        with patched((result, "ROWS_AT_ONCE", 50)):
+            batches = list(inside(found).in_order())
+        assert bool(batches) == (grid.rank == 0)
+        if whole := found.gather():
+            assert max(len(batch.level) for batch in batches) <= 50
+            for column, expected in zip(
+                np.hstack([np.array(b, object) for b in batches]),
+                whole.to_pandas().T.values,
+                strict=True,
+            ):
+                assert column.tolist() == expected.tolist()
+
+
+CASES = [
+    every_stripe_width_and_way_to_push_gives_one_tree,
+    light_levels_stop_and_count_as_one_machine_does,
+    a_light_level_makes_two_exchanges_and_no_collective_call,
+    no_rank_is_asked_by_every_vertex,
+    the_tree_reaches_the_writer_in_batches,
+]

@@ -1,0 +1,46 @@
+"""The layout's arithmetic, which needs no ranks."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from semiring_bfs import rmat
+from semiring_bfs.distributed.comm.dealing import Dealing
+from semiring_bfs.runtime.team import ALONE
+from tests.helpers import lattice
+
+
+@given(
+    st.integers(0, 3000),
+    st.integers(1, 7),
+    st.integers(0, 6),
+    st.lists(st.floats(0, 1), max_size=4),
+)
+def test_each_vertex_has_one_owner_and_a_row_keeps_their_order(n, pr, shift, cuts):
+    d = Dealing.of(n, pr, shift, (n * np.sort(cuts)).astype(np.int64))
+    owners, heads = d.locate(np.arange(n))
+    assert not (d.starts % 64).any()
+    for i, j in np.ndindex(d.pr, d.pc):
+        own, numbers = (
+            np.flatnonzero(owners == i * d.pc + j),
+            d.starts[i, j] + np.arange(d.sizes[i, j]),
+        )
+        assert np.array_equal(heads[own], numbers)
+        assert np.array_equal(d.vertices(i, j, numbers), own)
+        assert ((d.cuts[j] <= own) & (own < d.cuts[j + 1])).all()
+
+
+def by_degree():
+    A = rmat(15)
+    order = np.argsort(-np.diff(A.indptr))
+    return A[order][:, order]
+
+
+@pytest.mark.parametrize("shape", [(4, 4), (1, 5), (6, 1)])
+@pytest.mark.parametrize("make", [lambda: lattice(256), by_degree], ids=["lattice", "by degree"])
+def test_blocks_are_balanced_whatever_the_order_of_ids(make, shape):
+    A = make().tocoo()
+    loads = Dealing.by_edges(ALONE, A.shape[0], shape, A.row, A.col, False).loads(A.row, A.col)
+    assert loads.sum() == A.nnz
+    assert loads.max() < 1.12 * loads.mean()
