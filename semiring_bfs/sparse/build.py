@@ -4,6 +4,8 @@ Scattering edges straight into their rows misses the cache at every edge. So the
 dealt into buckets of consecutive rows, and each bucket is then radix-sorted inside the cache.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ..runtime import memory
@@ -30,11 +32,13 @@ def from_edges(
     loops: bool = True,
     threads: int | None = None,
     columns_ascend: bool = False,
+    out: np.ndarray | None = None,
 ) -> Rows:
     """The CSR pattern with an entry at each (rows[k], columns[k]), which must lie in `shape`.
 
     `mirror` adds the entry (columns[k], rows[k]) too; `loops=False` leaves out the diagonal.
     If the `columns_ascend` already, one stable pass by row is all that is left to do.
+    `out`, an array of the indices' type that owns its memory, may be resized to hold them.
     """
     index, entries = index_type(max(shape)), len(rows) * (1 + mirror)
     memory.require(
@@ -48,14 +52,21 @@ def from_edges(
     else:
         threads = worthwhile(threads or default_threads(), entries)
         how = mirror, loops, columns_ascend
-        indices = _sort_in_buckets(rows, columns, shape[1], *how, indptr[1:], threads)
+        indices = _sort_in_buckets(rows, columns, shape[1], *how, indptr[1:], threads, out)
     return Rows.csr(np.cumsum(indptr, out=indptr), indices, shape[1])
 
 
-def transpose(rows: Rows, threads: int | None = None) -> Rows:
-    """The transposed pattern, as sorted CSR."""
-    shape = rows.ncols, rows.nrows
-    return from_edges(rows.indices, rows.entry_rows(), shape, threads=threads, columns_ascend=True)
+def transpose(rows: Rows, threads: int | None = None, spare: Sequence[np.ndarray] = ()) -> Rows:
+    """The transposed pattern, as sorted CSR.
+
+    It can use up two `spare` arrays with room for each entry: fresh memory is slow to touch.
+    """
+    shape, out = (rows.ncols, rows.nrows), spare[1] if spare else None
+    if spare and not rows.is_dcsc and rows.nnz >= SMALL:
+        _number_rows(rows.indptr, columns := spare[0][: rows.nnz])
+    else:
+        columns = rows.entry_rows()
+    return from_edges(rows.indices, columns, shape, threads=threads, columns_ascend=True, out=out)
 
 
 def canonical(rows: Rows, *, mirror: bool = False, threads: int | None = None) -> Rows:
@@ -110,6 +121,7 @@ def _sort_in_buckets(
     columns_ascend: bool,
     degrees: np.ndarray,
     threads: int,
+    out: np.ndarray | None,
 ) -> np.ndarray:
     shift = min(max(len(degrees).bit_length() - 1 - BUCKET_BITS, 0), 15)
     buckets = (len(degrees) >> shift) + 1
@@ -119,7 +131,8 @@ def _sort_in_buckets(
     # Within a bucket, each thread deals into a stretch of its own.
     cursors = (np.cumsum(counts.T).reshape(buckets, threads) - counts.T).T.copy()
     starts = np.append(cursors[0], counts.sum())
-    indices = np.empty(starts[-1], columns.dtype)
+    fits = out is not None and out.dtype == columns.dtype and len(out) >= starts[-1]
+    indices = out if out is not None and fits else np.empty(starts[-1], columns.dtype)
     kept = np.zeros(buckets, np.int64)
 
     def deal_and_sort(first: int, last: int) -> None:
@@ -146,6 +159,13 @@ def _sort_in_buckets(
         end += size
     indices.resize(end, refcheck=False)
     return indices
+
+
+@kernel
+def _number_rows(indptr: np.ndarray, entry_rows: np.ndarray) -> None:
+    for row in range(len(indptr) - 1):
+        for e in range(i64(indptr[row]), i64(indptr[row + 1])):
+            raw(entry_rows)[e] = row
 
 
 @kernel

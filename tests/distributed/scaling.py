@@ -7,9 +7,11 @@ import scipy.sparse as sp
 
 from semiring_bfs import Graph, bfs, validate
 from semiring_bfs.distributed import DistMatrix
+from semiring_bfs.distributed.algebra import construction, sources
 from semiring_bfs.distributed.comm import channel, dealing, rotation
 from semiring_bfs.distributed.search import light, result
 from semiring_bfs.model.face import inside
+from semiring_bfs.sparse import build
 from tests.distributed.reading import written
 from tests.distributed.searching import check, patched, spread
 from tests.helpers import ENGINES, lattice, path_graph, random_graph
@@ -36,6 +38,14 @@ def every_stripe_width_and_way_to_push_gives_one_tree(grid, folder):
             for engine in ENGINES:
                 check(D, A, 5, "bottom-up", engine)
                 validate(D, 5, bfs(D, 5, "pull", semiring="any", engine=engine).parents)
+
+
+def a_block_of_many_entries_is_transposed_in_its_edges_memory(grid, folder):
+    A = random_graph(500, 4000, 2)
+    with patched((build, "SMALL", 0), (construction, "BATCH", 100), (sources, "BATCH", 100)):
+        D = spread(grid, A)
+        check(D, A, 0, "bottom-up")
+        check(D.T, A.T, 0, "bottom-up")
 
 
 def light_levels_stop_and_count_as_one_machine_does(grid, folder):
@@ -111,6 +121,7 @@ def the_tree_reaches_the_writer_in_batches(grid, folder):
 
 CASES = [
     every_stripe_width_and_way_to_push_gives_one_tree,
+    a_block_of_many_entries_is_transposed_in_its_edges_memory,
     light_levels_stop_and_count_as_one_machine_does,
     a_light_level_makes_two_exchanges_and_no_collective_call,
     no_rank_is_asked_by_every_vertex,

@@ -31,6 +31,13 @@ def test_each_vertex_has_one_owner_and_a_row_keeps_their_order(n, pr, shift, cut
         assert ((d.cuts[j] <= own) & (own < d.cuts[j + 1])).all()
 
 
+@given(st.integers(0, 2**60 - 1), st.integers(1, 999), st.integers(0, 6))
+def test_the_largest_ids_are_dealt_exactly(v, pr, shift):
+    d = Dealing.of(2**60, pr, shift, np.array([2**59]))
+    owners, heads = d.locate(np.array([v]))
+    assert d.vertices(*divmod(owners[0], 2), heads).tolist() == [v]
+
+
 def by_degree():
     A = rmat(15)
     order = np.argsort(-np.diff(A.indptr))

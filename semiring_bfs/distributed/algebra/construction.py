@@ -7,11 +7,11 @@ import numpy as np
 
 from ...engines.block import Block
 from ...runtime import pool, progress
-from ...runtime.intrinsics import i64, raw
-from ...runtime.jit import helper, kernel
+from ...runtime.intrinsics import raw, scratch
+from ...runtime.jit import kernel
 from ...sparse import build
 from ...sparse.rows import Rows, frozen
-from ..comm.dealing import Dealing, dealt, range_of
+from ..comm.dealing import STRIP, Dealing, locate_all
 from ..comm.layout import Layout
 
 # Edges are sent this many at a time, so that the buffers stay in the cache.
@@ -48,11 +48,12 @@ def build_block(
     with ranks.together():
         values = _least_values(*edges) if len(edges) == 3 else None
         by_tail = build.from_edges(edges[0], edges[1], shape, mirror=late)
-        del edges
         if symmetric and ranks.size == 1:
+            edges.clear()
             by_tail = by_head = _stored(by_tail, storage)
         else:
-            by_tail, by_head = _stored(by_tail, storage), _stored(build.transpose(by_tail), storage)
+            by_head = _stored(build.transpose(by_tail, spare=edges[:2]), storage)
+            by_tail = _stored(by_tail, storage)
     return Block(by_tail, by_head, layout.tail_base), values
 
 
@@ -89,7 +90,9 @@ def _deliver(layout: Layout, supply: Supply) -> list[np.ndarray]:
                 array.resize(len(array) + more, refcheck=False)
                 array[start:held] = part
         progress.report("distributing", sent, supply.size)
-    return [array[:held] for array in arrays]
+    for array in arrays:
+        array.resize(held, refcheck=False)
+    return arrays
 
 
 def _by_holder(
@@ -119,22 +122,24 @@ def _locate_edges(
 ) -> int:
     """List each entry's tail, head and holder, and count the entries of each holder."""
     tail, head, holder, size = raw(located[0]), raw(located[1]), raw(located[2]), 0
-    for k in range(len(tails)):
-        u, v = i64(tails[k]), i64(heads[k])
-        if loops or u != v:
-            one, other = _ends(d, u), _ends(d, v)
-            for _ in range(1 + mirror):
-                tail[size], head[size], holder[size] = one[0], other[1], other[2] + one[3]
-                raw(counts)[other[2] + one[3]] += 1
-                one, other, size = other, one, size + 1
+    u_row, u_column, u_head = scratch(STRIP), scratch(STRIP), scratch(STRIP)
+    v_row, v_column, v_head = scratch(STRIP), scratch(STRIP), scratch(STRIP)
+    cuts, pc, count = raw(d.cuts), d.pc, raw(counts)
+    for at in range(0, len(tails), STRIP):
+        u, v, strip = raw(tails[at:]), raw(heads[at:]), min(STRIP, len(tails) - at)
+        locate_all(d, u, strip, u_row, u_column, u_head)
+        locate_all(d, v, strip, v_row, v_column, v_head)
+        for k in range(strip):
+            if loops or u[k] != v[k]:
+                tail[size], head[size] = u[k] - cuts[u_column[k]], v_head[k]
+                holder[size] = rank = v_row[k] * pc + u_column[k]
+                count[rank] += 1
+                if mirror:
+                    tail[size + 1], head[size + 1] = v[k] - cuts[v_column[k]], u_head[k]
+                    holder[size + 1] = rank = u_row[k] * pc + v_column[k]
+                    count[rank] += 1
+                size += 1 + mirror
     return size
-
-
-@helper
-def _ends(d: Dealing, v: int) -> tuple[int, int, int, int]:
-    """A vertex's numbers as a tail and as a head, its row's first rank, and its column."""
-    (row, number), column = dealt(d.pr, d.shift, v), range_of(raw(d.cuts), d.pc, v)
-    return v - raw(d.cuts)[column], number + raw(d.gaps)[row * d.pc + column], row * d.pc, column
 
 
 @kernel

@@ -16,7 +16,7 @@ import numpy as np
 
 from ...engines.fused.bits import lower_bound
 from ...runtime.hashing import mix
-from ...runtime.intrinsics import i64, raw
+from ...runtime.intrinsics import i64, raw, scratch
 from ...runtime.jit import helper, kernel
 from ...runtime.team import Team
 
@@ -28,6 +28,8 @@ _WORTH_NARROWING = 1.03
 _SAMPLES_PER_BLOCK, _MOST_SAMPLES = 1 << 14, 1 << 23
 # The weight of vertices against edges, so that a stretch of isolated vertices is shared out too.
 _VERTEX_SHARE = 0.03
+# Vertices are located this many at a time, within the first-level cache.
+STRIP = 256
 
 
 class Dealing(NamedTuple):
@@ -120,10 +122,10 @@ def sample_size(blocks: int) -> int:
 @helper
 def dealt(pr: int, shift: int, v: int) -> tuple[int, int]:
     """The row of a vertex, and its number there apart from padding."""
-    if pr == 1:
-        return 0, v
     stripe = v >> shift
-    group = i64(np.uint64(stripe) // np.uint64(pr))
+    # A division that vectorises: the quotient in floats, and then that of what it leaves over.
+    group = i64(stripe * (1 / pr))
+    group += i64(np.floor((stripe - group * pr + 0.5) * (1 / pr)))
     row = stripe - group * pr + _turn(pr, group)
     return row - pr * (row >= pr), group << shift | v & ((1 << shift) - 1)
 
@@ -155,12 +157,36 @@ def _count_below(pr: int, shift: int, cuts: np.ndarray, below: np.ndarray) -> No
             below[i, j] = whole + min(max(cuts[j] - undealt(pr, shift, i, whole), 0), 1 << shift)
 
 
+@helper
+def locate_all(
+    d: Dealing,
+    vertices: np.ndarray,
+    size: int,
+    rows: np.ndarray,
+    columns: np.ndarray,
+    heads: np.ndarray,
+) -> None:
+    """The row and the column of each vertex's owner, and its number as a head. Loops vectorise."""
+    pr, pc, shift, cuts, gaps = d.pr, d.pc, d.shift, raw(d.cuts), raw(d.gaps)
+    for k in range(size):
+        rows[k], heads[k] = dealt(pr, shift, i64(vertices[k]))
+        columns[k] = 0
+    for j in range(1, pc):
+        cut = cuts[j]
+        for k in range(size):
+            columns[k] += i64(vertices[k]) >= cut
+    for k in range(size if pc > 1 else 0):
+        heads[k] += gaps[rows[k] * pc + columns[k]]
+
+
 @kernel
 def _locate(d: Dealing, vertices: np.ndarray, owners: np.ndarray, heads: np.ndarray) -> None:
-    for k in range(len(vertices)):
-        row, number = dealt(d.pr, d.shift, vertices[k])
-        owners[k] = row * d.pc + range_of(raw(d.cuts), d.pc, vertices[k])
-        heads[k] = number + raw(d.gaps)[owners[k]]
+    columns = scratch(STRIP)
+    for at in range(0, len(vertices), STRIP):
+        size, rows = min(STRIP, len(vertices) - at), raw(owners[at:])
+        locate_all(d, raw(vertices[at:]), size, rows, columns, raw(heads[at:]))
+        for k in range(size):
+            rows[k] = rows[k] * d.pc + columns[k]
 
 
 @kernel

@@ -61,8 +61,8 @@ def _interleave(
     width = 1 << shift
     mask = -1 if width == 64 else (1 << width) - 1
     for w in range(len(piece)):
-        for bit in range(0, 64 if piece[w] else 0, width):
-            stripe = piece[w] >> bit & mask
+        for k in range(64 >> shift if piece[w] else 0):
+            tail = undealt(pr, shift, row, first + 64 * w + (k << shift)) - base
+            stripe = piece[w] >> (k << shift) & mask
             if stripe:
-                tail = undealt(pr, shift, row, first + 64 * w + bit) - base
                 raw(whole)[tail >> 6] |= stripe << (tail & 63)
