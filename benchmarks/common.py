@@ -15,32 +15,8 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components
 
-from semiring_bfs import rmat
-from semiring_bfs.sparse import build
-
 THREADS = 2
 LAUNCHER = f"{shutil.which('mpiexec', path=Path(sys.executable).parent) or 'mpiexec'} -n {{ranks}}"
-
-
-def generated(kind: str, scale: int) -> Any:
-    """R-MAT or uniform, 16 edges per vertex; or a lattice (2000 × 2000 at scale 22) less 30%."""
-    if kind == "rmat":
-        return rmat(scale)
-    random = np.random.default_rng(0)
-    if kind == "uniform":
-        n = 1 << scale
-        tails, heads = random.integers(0, n, (2, 16 * n), np.int32)
-    else:
-        side = round(2000 * 2 ** (scale / 2 - 11))
-        n, ids = side**2, np.arange(side**2).reshape(side, side)
-        edges = np.hstack(
-            [
-                np.reshape([a, b], (2, -1))
-                for a, b in ((ids[:, :-1], ids[:, 1:]), (ids[:-1], ids[1:]))
-            ]
-        )
-        tails, heads = edges[:, random.random(edges.shape[1]) >= 0.3]
-    return build.from_edges(tails, heads, (n, n), mirror=True, loops=False).to_scipy(np.int8)
 
 
 def for_scipy(A: Any) -> Any:

@@ -10,7 +10,8 @@ from scipy.sparse.csgraph import breadth_first_order, shortest_path
 
 from semiring_bfs import Graph, bfs, distances
 
-from .common import THREADS, for_scipy, generated, ms, process, race, roots_of, target, timed
+from .common import THREADS, for_scipy, ms, process, race, roots_of, target, timed
+from .families import generated
 
 search = partial(bfs, threads=THREADS)
 

@@ -1,6 +1,6 @@
 """Us beside the Python graph libraries and the C++ reference codes, on two cores.
 
-GRAPHS are rmat, uniform, lattice, or files (read as undirected). The C++ programs are built
+GRAPHS are the names in families.py, or files (read as undirected). The C++ programs are built
 elsewhere, and given by path.
 """
 
@@ -20,14 +20,12 @@ import psutil
 import scipy.sparse as sp
 from scipy.sparse.csgraph import breadth_first_order
 
-from semiring_bfs import Graph, bfs, read_graph
-from semiring_bfs.model.face import inside
+from semiring_bfs import Graph, bfs
 
 from .common import (
     LAUNCHER,
     THREADS,
     for_scipy,
-    generated,
     job,
     ms,
     process,
@@ -36,6 +34,7 @@ from .common import (
     target,
     timed,
 )
+from .families import generated
 
 Search = Callable[[int], Any]
 BEST = {"GLIBC_TUNABLES": "glibc.malloc.hugetlb=1", "OMP_NUM_THREADS": str(THREADS)}
@@ -229,10 +228,7 @@ def main(
 ) -> None:
     kinds = ("rmat", "uniform", "lattice")
     for name in (graphs or kinds) if only in (None, "graphs") else ():
-        if name in kinds:
-            A = generated(name, scale)
-        else:
-            A = inside(read_graph(name, directed=False)).block.by_tail.to_scipy(np.int8)
+        A = generated(name, scale)
         same_graph(
             Path(name).name, A, [k for k in libraries.split(",") if k], programs["gap"], roots
         )

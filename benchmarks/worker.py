@@ -4,20 +4,36 @@ import json
 import resource
 import sys
 import time
+from collections import Counter
+from collections.abc import Callable
 from functools import partial
+from itertools import islice, product
+from pathlib import Path
 from typing import Any
+from unittest.mock import patch
 
 import numpy as np
 from mpi4py import MPI
+from scipy.sparse.csgraph import breadth_first_order
 
-from semiring_bfs import Graph, bfs, rmat
+from semiring_bfs import Graph, bfs, validate
 from semiring_bfs.distributed import DistMatrix, Grid
+from semiring_bfs.distributed.comm import rotation
+from semiring_bfs.graph500.construction import on_grid, on_one_machine
 from semiring_bfs.model.face import inside
 from semiring_bfs.model.steps import PHASES
 
-from .common import THREADS, peak_bytes, roots_of, timed
+from .common import THREADS, for_scipy, peak_bytes, roots_of, timed
+from .families import FAMILIES, generated, web
 
 WORLD = MPI.COMM_WORLD
+WAYS: dict[str, dict[str, Any]] = {
+    "min": {},
+    "any": {"semiring": "any"},
+    "top-down": {"direction": "top-down"},
+    "graphblas": {"engine": "graphblas"},
+}
+Call = Callable[[int], object] | None
 
 
 def measure(
@@ -59,31 +75,120 @@ def measure(
         }
 
 
-def against_threads(scale: int) -> dict[str, float]:
-    """On two ranks: both grids, taking turns at each root with rank 0 alone on two threads."""
-    G, roots = None, None
-    if WORLD.rank == 0:
-        A = rmat(scale)
-        G, roots = Graph(A), roots_of(A, 16)
+def take_turns(name: str, scale: int, ways: list[str], roots: int) -> dict[str, float]:
+    """On two ranks: both grids take turns at each root with rank 0 alone, and with SciPy."""
+    A = generated(name, scale) if WORLD.rank == 0 else None
+    starts = None if A is None else roots_of(A, roots)
     _quiet_barrier()
-    roots, totals = WORLD.bcast(roots), {}
     with Grid(shape=(2, 1)) as tall, Grid(shape=(1, 2)) as wide:
+        G = None if A is None else Graph(A)
         graphs = {
             "threads": G,
-            "2x1": DistMatrix.rmat(tall, scale),
-            "1x2": DistMatrix.rmat(wide, scale),
+            "2x1": DistMatrix.scatter(tall, G),
+            "1x2": DistMatrix.scatter(wide, G),
         }
-        ways = {"min": {}, "any": {"semiring": "any"}, "top-down": {"direction": "top-down"}}
-        for turn, root in enumerate([roots[-1], *roots]):
-            for way, options in (ways | {"graphblas": {"engine": "graphblas"}}).items():
-                for name, graph in graphs.items():
-                    search = partial(bfs, threads=THREADS if name == "threads" else 1, **options)
-                    WORLD.Barrier()
-                    seconds = 0.0 if graph is None else timed(search, graph, root)
-                    _quiet_barrier()
-                    key, seconds = f"{name} {way}", WORLD.allreduce(seconds, MPI.MAX)
-                    totals[key] = totals.get(key, 0) + bool(turn) * seconds / len(roots)
-    return totals
+        calls: dict[str, Call] = {}
+        for way, (where, graph) in product(ways, graphs.items()):
+            threads = THREADS if where == "threads" else 1
+            calls[f"{where} {way}"] = graph and partial(
+                _search, graph, threads=threads, **WAYS[way]
+            )
+        if name != "rmat":
+            calls["SciPy"] = G and partial(breadth_first_order, for_scipy(A))
+        return _race(calls, WORLD.bcast(starts))
+
+
+def construction(scale: int) -> dict[str, float]:
+    """Graph500's first kernel, from the same tuples, on two ranks and on two threads."""
+    n, tails, heads = FAMILIES["rmat"](scale)
+    with Grid(shape=(2, 1)) as tall, Grid(shape=(1, 2)) as wide:
+
+        def on_ranks(grid: Grid, _: int) -> None:
+            ours = slice(*inside(grid).share.of(0, len(tails)))
+            on_grid(inside(grid), "auto", tails[ours], heads[ours], n).graph.prepare("min", "fused")
+
+        def alone(_: int) -> None:
+            tall.threads = wide.threads = THREADS
+            on_one_machine(tails, heads, n).graph.prepare("min", "fused")
+            tall.threads = wide.threads = 1
+
+        calls = {"2x1": partial(on_ranks, tall), "1x2": partial(on_ranks, wide)}
+        return _race(
+            {"threads": None if WORLD.rank else alone, **calls}, [0] * 3, touch=2**8 << scale
+        )
+
+
+def lightest_level() -> dict[str, float]:
+    """Seconds per level along a path whose vertices are strewn over all n ids."""
+    seconds: dict[str, list[float]] = {}
+    for shape in (2, 1), (1, 2):
+        with Grid(shape=shape) as grid:
+            cases = {}
+            for scale in 14, 24:
+                path = np.random.default_rng(0).choice(1 << scale, 1001, replace=False)
+                edges = path[:-1][grid.rank :: 2], path[1:][grid.rank :: 2]
+                cases[scale] = (
+                    DistMatrix.from_edges(grid, *edges, 1 << scale, storage="csr"),
+                    path[0],
+                )
+            for _, engine, scale in product(range(5), ("fused", "graphblas"), cases):
+                steps = bfs(
+                    *cases[scale], engine=engine, max_depth=1000 if engine == "fused" else 200
+                ).steps
+                key = f"{shape[0]}x{shape[1]} {engine} {scale}"
+                seconds.setdefault(key, []).append(np.mean([step.seconds for step in steps]))
+    return {key: float(np.median(times)) for key, times in seconds.items()}
+
+
+def web_memory(scale: int) -> dict[str, list[int]]:
+    """Each rank's peak above idle, while it makes its share of the graph, builds and searches."""
+    with Grid() as grid:
+
+        def work(scale: int) -> None:
+            n, tails, heads = web(scale, inside(grid).share)
+            bfs(DistMatrix.from_edges(grid, tails, heads, n, directed=False), 0)
+
+        work(17)
+        return _peaks(partial(work, scale))
+
+
+def validation_memory(scale: int) -> dict[str, list[int]]:
+    """Each rank's peak while it validates a search of R-MAT, above what it held before."""
+    with Grid() as grid:
+        for A in DistMatrix.rmat(grid, 14), DistMatrix.rmat(grid, scale):
+            root = next(v for v in range(A.n) if bfs(A, v, max_depth=1).reached > 5)
+            peaks = _peaks(partial(validate, A, root, bfs(A, root).parents))
+        return peaks
+
+
+def over_links(shape: list[int], scale: int) -> dict[str, dict[str, float]]:
+    """Per search: the bytes on the links and the meter, and the time with and without overlap."""
+
+    def on_links() -> int:
+        WORLD.Barrier()
+        counters = Path("/proc/self/net/dev").read_text().split("eth0:")[1].split()
+        return WORLD.allreduce(int(counters[8]))
+
+    report: dict[str, dict[str, float]] = {}
+    with Grid(shape=(shape[0], shape[1])) as grid:
+        A = DistMatrix.rmat(grid, scale)
+        roots = list(islice((v for v in range(A.n) if bfs(A, v, max_depth=2).reached > 99), 16))
+        for semiring in "min", "any":
+            validate(A, roots[0], bfs(A, roots[0], semiring=semiring).parents)
+            totals: Counter[str] = Counter()
+            for root, (how, parts) in product(
+                roots, {"in parts": rotation.MOST_PARTS, "whole": 1}.items()
+            ):
+                before = on_links()
+                with patch.object(rotation, "MOST_PARTS", parts):
+                    result = bfs(A, root, semiring=semiring, threads=1)
+                totals[f"search {how}"] += WORLD.allreduce(result.seconds, MPI.MAX)
+                totals[f"rotate {how}"] += sum(step.times["rotate"] for step in result.steps)
+                if parts > 1:
+                    totals["link"] += on_links() - before
+                    totals["meter"] += 8 * sum(sum(step.words.values()) for step in result.steps)
+            report[semiring] = {name: total / len(roots) for name, total in totals.items()}
+    return report
 
 
 def ping_pong() -> dict[str, float]:
@@ -104,6 +209,41 @@ def ping_pong() -> dict[str, float]:
     return {"alpha": alpha, "beta": (one_way(1 << 20) - alpha) / (1 << 20)}
 
 
+def _search(graph: Graph | DistMatrix, root: int, **options: Any) -> None:
+    result = bfs(graph, root, **options)
+    result.parents, result.levels  # noqa: B018
+
+
+def _race(calls: dict[str, Call], inputs: list[int], touch: int = 0) -> dict[str, float]:
+    """The slowest rank's mean seconds. The first turn warms up; a rank without a call rests.
+
+    Each rank first uses and frees `touch` bytes. A virtual machine takes ten times as long over
+    memory that has lain free, which would favour whoever follows the largest contestant.
+    """
+    totals = dict.fromkeys(calls, 0.0)
+    for turn, given in enumerate([inputs[-1], *inputs]):
+        for name, call in calls.items():
+            used = np.ones(touch, np.uint8)
+            WORLD.Barrier()
+            del used
+            seconds = timed(call, given) if call else 0.0
+            _quiet_barrier()
+            totals[name] += bool(turn) * WORLD.allreduce(seconds, MPI.MAX) / len(inputs)
+    return totals
+
+
+def _peaks(work: Callable[[], object]) -> dict[str, list[int]]:
+    """How far each rank's resident memory rises. It needs Linux, which can reset the peak."""
+
+    def status(field: str) -> int:
+        return 1024 * int(Path("/proc/self/status").read_text().split(f"{field}:")[1].split()[0])
+
+    Path("/proc/self/clear_refs").write_text("5")
+    before = status("VmRSS")
+    work()
+    return {"peaks": WORLD.allgather(status("VmHWM") - before)}
+
+
 def _quiet_barrier() -> None:
     """Wait without spinning, which would take a core from the rank that is being timed."""
     request = WORLD.Ibarrier()
@@ -112,9 +252,6 @@ def _quiet_barrier() -> None:
 
 
 if __name__ == "__main__":
-    task = {"measure": measure, "against_threads": against_threads, "ping_pong": ping_pong}[
-        sys.argv[1]
-    ]
-    report = task(**json.loads(sys.argv[2]))
+    report = globals()[sys.argv[1]](**json.loads(sys.argv[2]))
     if WORLD.rank == 0:
         print(json.dumps(report))
