@@ -1,6 +1,7 @@
 """The answer of a search."""
 
-from typing import TYPE_CHECKING, Generic, TypeVar
+import copy
+from typing import TYPE_CHECKING, Generic, Self, TypeVar
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from .foreign import DataFrame, SciPyMatrix, Vertex
 from .model.face import Face, face
 from .model.steps import Steps
 from .model.tree import Tree
+from .runtime.forks import cached
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -19,7 +21,7 @@ T = TypeVar("T", bound=Tree, covariant=True)
 class Result(Face[T], Generic[T]):
     """What every search's result shows. On a grid, asking about a vertex is collective."""
 
-    @property
+    @cached
     def level_sizes(self) -> list[int]:
         """The number of vertices on each level."""
         return self._inner.record.level_sizes
@@ -34,22 +36,22 @@ class Result(Face[T], Generic[T]):
         """The number of the last level."""
         return len(self.level_sizes) - 1
 
-    @property
+    @cached
     def steps(self) -> Steps:
         """A sequence with one record per product."""
         return face(Steps, self._inner.record.log)
 
-    @property
+    @cached
     def engine(self) -> str:
         """The engine that ran."""
         return self._inner.record.engine
 
-    @property
+    @cached
     def threads(self) -> int:
         """The threads that it could use (on a grid: on this rank)."""
         return self._inner.record.threads
 
-    @property
+    @cached
     def seconds(self) -> float:
         """The time of the whole call."""
         return self._inner.record.seconds
@@ -71,6 +73,12 @@ class Result(Face[T], Generic[T]):
         from .display.plot import plot_levels
 
         return plot_levels(self.level_sizes, *self._inner.record.log.columns())
+
+    def __copy__(self) -> Self:
+        """Assigning to a copy's arrays leaves ours alone."""
+        twin = face(type(self), None)
+        vars(twin).update(vars(self), _inner=copy.copy(self._inner))
+        return twin
 
     def __repr__(self) -> str:
         return (

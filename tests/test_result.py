@@ -1,7 +1,9 @@
+import copy
+
 import networkx as nx
 import pytest
 
-from semiring_bfs import bfs
+from semiring_bfs import Graph, bfs
 from tests.helpers import ENGINES, path_graph
 
 G = nx.DiGraph(["ab", "ac", "bd", "cd", "ea"])
@@ -43,3 +45,12 @@ def test_summaries_stay_small_for_a_million_levels():
     assert len(repr(result.steps)) < 2000
     assert len(result._repr_html_()) < 2000
     assert len(result.plot()._repr_png_()) < 100_000
+
+
+def test_members_can_be_assigned_and_a_copy_is_its_own():
+    G = Graph(path_graph(3))
+    result = bfs(G, 0)
+    twin = copy.copy(result)
+    twin.parents, twin.levels, twin.seconds, G.notes = twin.parents * 0, twin.levels + 1, 9, ("x",)
+    assert (result.path_to(2), twin.level_of(0), twin.seconds) == ([0, 1, 2], 1, 9)
+    assert (result.steps is result.steps, G.notes) == (True, ("x",))

@@ -13,12 +13,11 @@ from .. import choices, engines
 from ..checks import arguments
 from ..engines.traversal import Traversal
 from ..foreign import GraphLike, Vertex, Vertices
-from ..model.adjacency import Adjacency, GraphFace
-from ..model.face import face, inside
-from ..model.local_graph import LocalGraph
+from ..model.adjacency import Adjacency
+from ..model.face import face
+from ..model.local_graph import LocalGraph, graph_of, team_of
 from ..model.tree import Record, Tree
 from ..result import BFSResult
-from ..runtime.team import ALONE
 from .level_loop import run_levels
 from .switch import Switch, direction_name
 
@@ -72,16 +71,11 @@ def bfs(
     >>> bfs(np.array([[0, 1, 0], [0, 0, 1], [0, 0, 0]]), 0).levels.tolist()
     [0, 1, 2]
     """
-    started = perf_counter()
-    held: Adjacency | None = inside(A) if isinstance(A, GraphFace) else None
-    team = ALONE if held is None else held.team
+    started, team = perf_counter(), team_of(A)
     with team.together():
         options = Options(direction, directed, semiring, engine, max_depth, threads).checked()
     team.same("the arguments of bfs", options[:-1], target is None)
-    if held is None:
-        graph: Adjacency = LocalGraph.for_one_call(A, directed, options.threads or team.threads)
-    else:
-        graph = held if directed else held.both_ways()
+    graph = graph_of(A, options.directed, options.threads or team.threads)
     tree = search(graph, source, target, options, started)
     if isinstance(graph, LocalGraph):
         return face(BFSResult, tree)

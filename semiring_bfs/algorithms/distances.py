@@ -12,11 +12,10 @@ from ..checks import arguments
 from ..engines.block import Block
 from ..engines.fused import batch
 from ..foreign import GraphLike, Vertices
-from ..model.adjacency import GraphFace
-from ..model.face import inside
-from ..model.local_graph import LocalGraph
+from ..model.local_graph import LocalGraph, graph_of, team_of
 from ..model.names import Names
 from ..runtime import memory
+from ..runtime.team import ALONE
 from ..runtime.threads import default_threads, in_parallel, worthwhile
 from ..sparse.rows import signed_type
 from .bfs import Options, search
@@ -50,16 +49,12 @@ def distances(
     numpy.ndarray
         One row of levels per source, indexed by position; −1 means unreached.
     """
-    held = inside(A) if isinstance(A, GraphFace) else None
-    if held is not None and not isinstance(held, LocalGraph):
+    if team_of(A) is not ALONE:
         raise TypeError("distances runs on one machine; on a DistMatrix, call bfs for each source")
     directed, max_depth = arguments.flag("directed", directed), arguments.depth_limit(max_depth)
     arguments.choice("engine", engine, choices.ENGINES)
     threads = arguments.thread_count(threads) or default_threads()
-    if held is None:
-        graph = LocalGraph.for_one_call(A, directed, threads, many_searches=True)
-    else:
-        graph = held if directed else held.both_ways()
+    graph = graph_of(A, directed, threads, many_searches=True)
     block, positions, n = graph.block, graph.names.positions(sources), graph.n
     dtype, depth = np.dtype(signed_type(n)), sys.maxsize if max_depth is None else max_depth
     memory.require(

@@ -17,7 +17,7 @@ import numpy as np
 from ..checks import arguments
 from ..checks.values import ids_of, is_graphblas_vector, shown
 from ..foreign import GraphLike, Numbers, Vertices
-from ..model.adjacency import Adjacency, Edges, GraphFace
+from ..model.adjacency import Adjacency, EdgeArrays, GraphFace
 from ..model.face import Face, inside
 from ..model.local_graph import LocalGraph
 from ..model.names import Names
@@ -68,7 +68,7 @@ def validate(
 
 
 def check_tree(
-    edges: Iterable[Edges],
+    edges: Iterable[EdgeArrays],
     ownership: Ownership,
     names: Names,
     sources: np.ndarray,
@@ -185,7 +185,7 @@ def _tree_levels(
 
 
 def _edge_fault(
-    edges: Edges,
+    edges: EdgeArrays,
     ownership: Ownership,
     of_tails: np.ndarray,
     of_heads: np.ndarray,

@@ -50,7 +50,7 @@ def _on_grid(name: str, flags: Flags) -> Iterator[Session]:
 
 def _check_one_command(ranks: "Ranks", name: str, flags: Flags) -> None:
     """Ranks with different flags are a task farm, whose work a grid would blend or drop."""
-    from ..distributed.algebra.one_file import check_one_file
+    from ..distributed.algebra.same_file import check_one_file
 
     # Copies of the file may lie anywhere, and hosts may differ in their cores.
     ours = {"command": name} | {k: v for k, v in flags.items() if k not in ("file", "threads")}

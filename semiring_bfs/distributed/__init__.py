@@ -1,7 +1,7 @@
 """The same search on a pr × pc grid of MPI ranks. MPI starts with the first `Grid`."""
 
-from .algebra.matrix import DistMatrix
-from .algebra.vector import DistVector
+from .algebra.dist_matrix import DistMatrix
+from .algebra.dist_vector import DistVector
 from .comm.cost import CostModel
 from .comm.grid import Grid
 

@@ -8,7 +8,7 @@ from ..algorithms.bfs import Options, search
 from ..algorithms.validation import check_tree
 from ..checks import arguments
 from ..generators import checked_rmat, rmat_edges
-from ..model.adjacency import Adjacency, Edges
+from ..model.adjacency import Adjacency, EdgeArrays
 from ..runtime import progress
 from ..runtime.team import Team
 from ..sparse import build
@@ -85,7 +85,7 @@ def run(
     }
 
 
-def _generate(team: Team, scale: int, edgefactor: int, seed: int) -> Edges:
+def _generate(team: Team, scale: int, edgefactor: int, seed: int) -> EdgeArrays:
     """This process's share of the tuples."""
     start, stop = team.share.of(0, edgefactor << scale)
     m, copies = stop - start, min(team.size, 2)  # A grid stores both orientations.

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from ..model.adjacency import Adjacency, Edges
+from ..model.adjacency import Adjacency, EdgeArrays
 from ..model.local_graph import LocalGraph, block_of, each_way
 from ..model.names import Names
 from ..sparse import build
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 class Constructed(NamedTuple):
     graph: Adjacency
     #: The edges that a tree is validated against, as the graph's block numbers them.
-    edges: Callable[[], Iterator[Edges]]
+    edges: Callable[[], Iterator[EdgeArrays]]
 
 
 #: Takes this process's tails and heads, and the number of vertices.
@@ -35,7 +35,7 @@ def on_grid(
     ranks: "Ranks", storage: str, tails: np.ndarray, heads: np.ndarray, n: int
 ) -> Constructed:
     """A rank does not know the tree at its own tuples, so it validates its block. Collective."""
-    from ..distributed.algebra.sources import from_tuples
+    from ..distributed.algebra.edge_sources import from_tuples
 
     graph = from_tuples(ranks, tails, heads, n, storage)
     return Constructed(graph, graph.block.batches)

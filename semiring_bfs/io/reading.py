@@ -13,7 +13,7 @@ from ..choices import FORMATS
 from ..model.local_graph import LocalGraph, block_of
 from ..runtime.team import Share
 from ..sparse import build
-from . import binary, dimacs, edgelist, matrix_market, metis, npz, relabel
+from . import dimacs, edgelist, graph500, matrix_market, metis, npz, relabel
 from .detect import detect
 from .edges import ONE_WAY, Edges, Options
 from .errors import FileFault
@@ -83,7 +83,7 @@ def read_edges(source: Source, options: Options, share: Share) -> Edges | LocalG
         from . import parquet
 
         return parquet.read(source, options, share)
-    readers = {"mtx": matrix_market, "metis": metis, "dimacs": dimacs, "graph500": binary}
+    readers = {"mtx": matrix_market, "metis": metis, "dimacs": dimacs, "graph500": graph500}
     return readers.get(format, edgelist).read(source, options, share)
 
 

@@ -15,7 +15,7 @@ from .face import Face
 from .names import Names
 from .ownership import Ownership
 
-Edges = tuple[np.ndarray, np.ndarray]
+EdgeArrays = tuple[np.ndarray, np.ndarray]
 _SAMPLED = 512
 
 
@@ -64,7 +64,7 @@ class Adjacency(ABC):
         """Whether the graph has any of the few edges that the processes name."""
 
     @abstractmethod
-    def edges_to_check(self, directed: bool) -> tuple[Ownership, Iterator[Edges]]:
+    def edges_to_check(self, directed: bool) -> tuple[Ownership, Iterator[EdgeArrays]]:
         """The edges that a search follows, in batches, and the ownership that numbers them."""
 
     def balance(self) -> dict[str, float]:
@@ -97,7 +97,7 @@ class Adjacency(ABC):
         tails, heads = tails[tails != heads], heads[tails != heads]
         return self.team.any(len(tails)) and not self.has_edges(heads, tails)
 
-    def as_vertices(self, edges: Edges) -> Edges:
+    def as_vertices(self, edges: EdgeArrays) -> EdgeArrays:
         """Some of our block's edges, by their ends' positions in the whole graph."""
         tails, heads = edges
         base = self.ownership.tail_base
@@ -124,12 +124,12 @@ class GraphFace(Face[A], Generic[A]):
         """The stored entries: one per directed edge or self-loop, two per undirected edge."""
         return self._inner.nnz
 
-    @property
+    @cached
     def directed(self) -> bool:
         """False if the graph was declared undirected, by the caller or by its input."""
         return self._inner.directed
 
-    @property
+    @cached
     def notes(self) -> tuple[str, ...]:
         """For a graph from a file: how the file was read, then any doubts about it."""
         return self._inner.notes

@@ -7,14 +7,16 @@ import numpy as np
 from .. import engines
 from ..engines.block import Block, OneOffBlock
 from ..foreign import GraphLike
+from ..runtime.team import ALONE, Team
 from ..runtime.threads import default_threads
 from ..sparse import build
 from ..sparse.inspect import holds, survey
 from ..sparse.rows import Rows
-from .adjacency import Adjacency, Edges
+from .adjacency import Adjacency, EdgeArrays, GraphFace
+from .face import inside
+from .inputs import Pattern, is_graphblas, pattern_of
 from .names import Names
 from .ownership import Ownership
-from .patterns import Pattern, is_graphblas, pattern_of
 
 
 class LocalGraph(Adjacency):
@@ -84,12 +86,25 @@ class LocalGraph(Adjacency):
     def has_edges(self, tails: np.ndarray, heads: np.ndarray) -> bool:
         return bool(holds(self.block.by_tail, tails, heads).any())
 
-    def edges_to_check(self, directed: bool) -> tuple[Ownership, Iterator[Edges]]:
+    def edges_to_check(self, directed: bool) -> tuple[Ownership, Iterator[EdgeArrays]]:
         batches = self.block.batches()
         return self.ownership, batches if directed else each_way(batches)
 
 
-def each_way(batches: Iterator[Edges]) -> Iterator[Edges]:
+def team_of(A: GraphLike) -> Team:
+    return inside(A).team if isinstance(A, GraphFace) else ALONE
+
+
+def graph_of(
+    A: GraphLike, directed: bool, threads: int, *, many_searches: bool = False
+) -> Adjacency:
+    """The graph that a call on any input works on. Collective on a grid."""
+    if isinstance(A, GraphFace):
+        return inside(A) if directed else inside(A).both_ways()
+    return LocalGraph.for_one_call(A, directed, threads, many_searches=many_searches)
+
+
+def each_way(batches: Iterator[EdgeArrays]) -> Iterator[EdgeArrays]:
     for tails, heads in batches:
         yield tails, heads
         yield heads, tails

@@ -8,7 +8,7 @@ import numpy as np
 from ..algorithms.bfs import bfs
 from ..engines.fused.discovery import discover
 from ..graph import Graph
-from ..model.patterns import adjacency_rows
+from ..model.inputs import adjacency_rows
 from ..runtime.forks import cached
 
 

@@ -115,7 +115,15 @@ def a_faulty_vector_on_one_rank_is_refused_on_all(grid, folder):
         DistVector.from_coo(grid, [0], size=9).vxm(D, gb.binary.plus)
 
 
+def a_subclass_keeps_its_type(grid, folder):
+    Matrix, Vector = type("Matrix", (DistMatrix,), {}), type("Vector", (DistVector,), {})
+    A, x = Matrix.scatter(grid, path_graph(5)), Vector.from_coo(grid, [0], size=5)
+    assert type(A.T) is Matrix
+    assert {type(y) for y in (x.dup(), x.vxm(A), A.mxv(x), x.ewise_add(x))} == {Vector}
+
+
 CASES = [
+    a_subclass_keeps_its_type,
     a_faulty_vector_on_one_rank_is_refused_on_all,
     shortest_paths_by_min_plus,
     repeated_edges_keep_the_least_value_unless_scipy_sums_them,

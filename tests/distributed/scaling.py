@@ -7,7 +7,7 @@ import scipy.sparse as sp
 
 from semiring_bfs import Graph, bfs, validate
 from semiring_bfs.distributed import DistMatrix
-from semiring_bfs.distributed.algebra import construction, sources
+from semiring_bfs.distributed.algebra import construction, edge_sources
 from semiring_bfs.distributed.comm import channel, dealing, rotation
 from semiring_bfs.distributed.search import light, result
 from semiring_bfs.model.face import inside
@@ -42,7 +42,7 @@ def every_stripe_width_and_way_to_push_gives_one_tree(grid, folder):
 
 def a_block_of_many_entries_is_transposed_in_its_edges_memory(grid, folder):
     A = random_graph(500, 4000, 2)
-    with patched((build, "SMALL", 0), (construction, "BATCH", 100), (sources, "BATCH", 100)):
+    with patched((build, "SMALL", 0), (construction, "BATCH", 100), (edge_sources, "BATCH", 100)):
         D = spread(grid, A)
         check(D, A, 0, "bottom-up")
         check(D.T, A.T, 0, "bottom-up")

@@ -96,7 +96,7 @@ def test_an_error_in_a_worker_reaches_the_caller():
     [
         ("sparse/rows.py", True),
         ("runtime/jit.py", True),
-        ("runtime/vectors.py", True),
+        ("runtime/simd.py", True),
         ("sparse/bitmap.py", True),
         ("display/plot.py", False),
     ],

@@ -7,7 +7,7 @@ import numpy as np
 
 from ... import choices, engines
 from ...checks import arguments
-from ...model.adjacency import Adjacency, Edges
+from ...model.adjacency import Adjacency, EdgeArrays
 from ...model.names import Names
 from ...runtime import graphblas
 from ...runtime.forks import cached
@@ -86,7 +86,7 @@ class GridMatrix(Adjacency):
         found = holds(self.block.by_tail, tails - self.layout.tail_base, dealing.locate(heads)[1])
         return self.ranks.any(found.any())
 
-    def edges_to_check(self, directed: bool) -> tuple[Layout, Iterator[Edges]]:
+    def edges_to_check(self, directed: bool) -> tuple[Layout, Iterator[EdgeArrays]]:
         matrix = self if directed else self.both_ways()
         return matrix.layout, matrix.block.batches()
 

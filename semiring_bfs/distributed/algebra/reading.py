@@ -10,10 +10,10 @@ from ...io.errors import NotShareable
 from ...model.local_graph import LocalGraph
 from ...model.names import IntegerLabels, Names
 from ..comm.ranks import Ranks
-from . import sources
+from . import edge_sources
 from .grid_matrix import GridMatrix
 from .names import GridNames
-from .one_file import check_one_file
+from .same_file import check_one_file
 
 
 def read(ranks: Ranks, storage: str, path: object, options: Options) -> GridMatrix:
@@ -25,7 +25,7 @@ def read(ranks: Ranks, storage: str, path: object, options: Options) -> GridMatr
     graph = None
     with ranks.together():
         graph = reading.read(path, options) if ranks.rank == 0 else None
-    A = sources.scatter(ranks, graph, 0, storage)
+    A = edge_sources.scatter(ranks, graph, 0, storage)
     A.notes = ranks.world.comm.bcast(graph and graph.notes)
     return A
 
@@ -58,7 +58,7 @@ def _from_shares(
         edges.check(tally)
     names, directed = _relabel(ranks, edges), edges.is_directed(options.directed, tally)
     tails, heads = relabel.joined(edges.parts, by_row=options.directed is None)
-    A = sources.from_edges(
+    A = edge_sources.from_edges(
         ranks, tails, heads, names.n, directed and not edges.mirrored, None, storage
     )
     A.directed, A.names = directed, names

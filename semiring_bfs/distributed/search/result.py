@@ -9,9 +9,9 @@ from ...model.ownership import Ownership
 from ...model.tree import Tree, TreeRows
 from ...result import BFSResult, Result
 from ...runtime.forks import cached
+from ..algebra.dist_vector import DistVector
 from ..algebra.grid_vector import GridVector
 from ..algebra.names import GridNames
-from ..algebra.vector import DistVector
 from ..comm.layout import Layout
 
 ROWS_AT_ONCE = 1 << 18

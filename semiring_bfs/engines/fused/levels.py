@@ -9,8 +9,8 @@ from numpy.typing import DTypeLike
 from ...runtime import pool
 from ...runtime.intrinsics import count_bits, moved, prefetch, raw
 from ...runtime.jit import kernel
+from ...runtime.simd import add_where
 from ...runtime.threads import over_ranges, worthwhile
-from ...runtime.vectors import add_where
 from ...sparse import bitmap
 
 # Words written at a time: they stay in the first-level cache between filling and adding.

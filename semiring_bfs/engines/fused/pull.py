@@ -18,8 +18,8 @@ from ...runtime.intrinsics import (
     take_ticket,
 )
 from ...runtime.jit import helper, kernel
+from ...runtime.simd import FAST_GATHER, copy_where, members
 from ...runtime.threads import in_parallel, worthwhile
-from ...runtime.vectors import FAST_GATHER, copy_where, members
 from ...sparse.rows import Rows
 from ..block import Block
 from .bits import add, first_stored, has, lesser

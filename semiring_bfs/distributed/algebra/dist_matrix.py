@@ -15,9 +15,9 @@ from ...model.face import argument, face
 from ...runtime.forks import cached
 from ..comm.grid import Grid, grid_of
 from ..comm.ranks import Ranks
-from . import reading, sources
+from . import edge_sources, reading
+from .dist_vector import DistVector, multiplied
 from .grid_matrix import GridMatrix
-from .vector import DistVector, multiplied
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -50,7 +50,7 @@ class DistMatrix(GraphFace[GridMatrix]):
         ``directed=False`` adds each edge's reverse. A repeated edge keeps its least value.
         """
         return face(
-            cls, sources.from_edges(_ranks(grid), tails, heads, n, directed, values, storage)
+            cls, edge_sources.from_edges(_ranks(grid), tails, heads, n, directed, values, storage)
         )
 
     @classmethod
@@ -61,7 +61,7 @@ class DistMatrix(GraphFace[GridMatrix]):
 
         A matrix keeps its values. A NetworkX graph or a `Graph` keeps labels, and has no values.
         """
-        return face(cls, sources.scatter(_ranks(grid), matrix, root, storage))
+        return face(cls, edge_sources.scatter(_ranks(grid), matrix, root, storage))
 
     @classmethod
     def read(
@@ -82,7 +82,7 @@ class DistMatrix(GraphFace[GridMatrix]):
         cls, grid: Grid, scale: int, edgefactor: int = 16, seed: int = 0, *, storage: str = "auto"
     ) -> "DistMatrix":
         """The graph of `semiring_bfs.rmat`, generated on all ranks at once."""
-        return face(cls, sources.rmat(_ranks(grid), scale, edgefactor, seed, storage))
+        return face(cls, edge_sources.rmat(_ranks(grid), scale, edgefactor, seed, storage))
 
     @property
     def grid(self) -> Grid:
@@ -111,7 +111,7 @@ class DistMatrix(GraphFace[GridMatrix]):
     def T(self) -> "DistMatrix":
         """The matrix with every edge reversed. Collective the first time."""
         transposed = self._inner.transposed()
-        return self if transposed is self._inner else face(DistMatrix, transposed)
+        return self if transposed is self._inner else face(type(self), transposed)
 
     def mxv(
         self,

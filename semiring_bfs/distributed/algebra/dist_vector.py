@@ -1,5 +1,7 @@
 """`DistVector`: the public face of a vector on the grid."""
 
+from typing import cast
+
 import numpy as np
 
 from ...checks import arguments
@@ -120,7 +122,7 @@ class DistVector(Face[GridVector]):
         """A copy."""
         x = self._inner
         with graphblas.threads(x.ranks.threads):
-            return face(DistVector, GridVector(x.layout, x.piece.dup()))
+            return face(type(self), GridVector(x.layout, x.piece.dup()))
 
     def reduce(self, monoid: GbOperator = "plus") -> complex | None:
         """All values combined by a monoid or aggregator, as a Python scalar; None without any."""
@@ -158,7 +160,7 @@ class DistVector(Face[GridVector]):
             expression = getattr(x.piece, method)(other.piece, op)
             _by_value(expression.op)
             piece = expression.new()
-        return face(DistVector, GridVector(x.layout, piece))
+        return face(type(self), GridVector(x.layout, piece))
 
 
 def multiplied(
@@ -181,7 +183,9 @@ def multiplied(
         semiring = product.typed_semiring(semiring, vector, matrix, forward)
     with graphblas.threads(ranks.threads):
         multiply = product.vxm if forward else product.mxv
-        return face(DistVector, multiply(vector, matrix, semiring, under, complement))
+        return face(
+            type(cast(DistVector, x)), multiply(vector, matrix, semiring, under, complement)
+        )
 
 
 def _vector(value: object) -> GridVector:

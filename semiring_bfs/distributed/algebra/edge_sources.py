@@ -11,7 +11,7 @@ from ...checks import arguments
 from ...checks.values import ids_of
 from ...foreign import GraphLike, Numbers
 from ...generators import checked_rmat, rmat_edges
-from ...model import patterns
+from ...model import inputs
 from ...model.face import Face, argument
 from ...model.local_graph import LocalGraph
 from ...model.names import Names
@@ -108,23 +108,23 @@ def _in_batches(*arrays: np.ndarray) -> Iterator[Batch]:
 
 def _weighted_edges(A: GraphLike) -> tuple[list[np.ndarray], Names, bool]:
     """An input's tails, heads and, for a matrix, values; its names; and whether it is directed."""
-    if patterns.is_scipy(A):
+    if inputs.is_scipy(A):
         from scipy.sparse import coo_array
 
-        n = patterns.square(A.shape)
+        n = inputs.square(A.shape)
         if A.format in ("csr", "csc"):
-            patterns.pattern_of(A, 1)  # SciPy's own conversions trust the indices.
-        tails, heads, values = patterns.scipy_entries(A)
+            inputs.pattern_of(A, 1)  # SciPy's own conversions trust the indices.
+        tails, heads, values = inputs.scipy_entries(A)
         summed = coo_array((values, (tails, heads)), (n, n), copy=True)
         if not getattr(A, "has_canonical_format", False):
             summed.sum_duplicates()
         return [summed.row, summed.col, summed.data], Names(n), True
     if isinstance(A, np.ndarray):
-        n, (tails, heads) = patterns.square(A.shape), patterns.dense_edges(A)
+        n, (tails, heads) = inputs.square(A.shape), inputs.dense_edges(A)
         return [tails, heads, np.asarray(A)[tails, heads]], Names(n), True
-    if patterns.is_graphblas(A):
+    if inputs.is_graphblas(A):
         with graphblas.reading():
-            return list(A.to_coo()), Names(patterns.square(A.shape)), True
+            return list(A.to_coo()), Names(inputs.square(A.shape)), True
     if isinstance(A, Face):
         A = argument(A, LocalGraph, "the matrix must be on one machine")
     graph = A if isinstance(A, LocalGraph) else LocalGraph.copy_of(A, True)
