@@ -3,6 +3,7 @@
 import json
 import os
 import sys
+from ctypes.util import find_library
 
 import pytest
 
@@ -177,3 +178,9 @@ def test_mpi_starts_at_the_users_thread_level():
     asked = {"MPI4PY_RC_THREAD_LEVEL": "funneled"}
     late = {"MPI4PY_RC_INITIALIZE": "0", "MPI4PY_RC_FINALIZE": "1"}  # As under Open MPI.
     assert {python(code, env=env) for env in (asked, asked | late)} == {"True\n"}
+
+
+@pytest.mark.skipif(not find_library("mpi"), reason="needs a system MPI")
+def test_open_mpi_under_a_bare_srun_is_warned_of_before_it_starts(graph):
+    srun = {"SLURM_STEP_NUM_TASKS": "2", "MPI4PY_LIBMPI": find_library("mpi")}
+    assert "--serial" in run(sys.executable, *CLI, "info", graph, env=srun).stderr.splitlines()[0]

@@ -5,8 +5,9 @@ import sys
 from functools import cache
 from types import ModuleType
 
-from ...runtime.launcher import launched_ranks, started_by_srun
+from ...runtime.launcher import launched_rank, launched_ranks, started_by_srun
 
+_PLUG_INS = {"PMI_RANK", "PMIX_RANK", "PALS_RANKID"}
 _OR_SERIAL = ". To run each process on its own, pass --serial"
 
 
@@ -18,7 +19,9 @@ class NoMPI(RuntimeError):
 def load() -> ModuleType:
     """The module `mpi4py.MPI`."""
     # MPICH aborts obscurely when it starts under Open MPI's launcher, so look before starting it.
-    wary = "OMPI_COMM_WORLD_SIZE" in os.environ and "mpi4py.MPI" not in sys.modules
+    # So does Open MPI under an srun without a plug-in, unless its site built it for that.
+    unconnected = launched_ranks() > 1 and started_by_srun() and not _PLUG_INS & set(os.environ)
+    wary = ("OMPI_COMM_WORLD_SIZE" in os.environ or unconnected) and "mpi4py.MPI" not in sys.modules
     try:
         import mpi4py
 
@@ -35,6 +38,9 @@ def load() -> ModuleType:
     if not MPI.Is_initialized():
         if "OMPI_COMM_WORLD_SIZE" in os.environ and library == "MPICH":
             raise _foreign_launcher(library)
+        if unconnected and library == "Open MPI" and launched_rank() == 0:
+            advice = f"if MPI now fails to start, use srun --mpi=pmix{_OR_SERIAL}"
+            print(f"note: srun has no MPI plug-in in use; {advice}", file=sys.stderr, flush=True)
         # As mpi4py would have started it. Its import has merged MPI4PY_RC_* into `rc`.
         if mpi4py.rc.threads:
             MPI.Init_thread(getattr(MPI, f"THREAD_{mpi4py.rc.thread_level.upper()}"))
