@@ -55,7 +55,7 @@ def blocks(trace):
     figure = Picture(6.4, 5)
     cells, strip = figure.subplots(1, 2, width_ratios=[6, 1])
     line = _grid(cells, trace, "blocks of Aᵀ")
-    _strip(strip, len(line), "owner of each vertex")
+    _strip(strip, len(line), "owner")
     label = {"ha": "center", "va": "center", "zorder": 6}
     for k, rank in enumerate(trace["ranks"]):
         heads = _lines(line, rank["heads"])
