@@ -50,12 +50,12 @@ def replacing(path: str) -> Iterator[IO[bytes]]:
     check_writable(path)
     target = Path(os.path.realpath(path))
     compress = COMPRESSORS.get(Path(path.lower()).suffix, contextlib.nullcontext)
-    if target.exists() and not target.is_file():  # A pipe or a device cannot be replaced.
-        with open(target, "wb") as file, compress(file) as stream:
-            yield stream
-        return
     partial = target.with_name(f".{target.name[:100]}.{secrets.token_hex(4)}.partial")
     try:
+        if target.exists() and not target.is_file():  # A pipe or a device cannot be replaced.
+            with open(target, "wb") as file, compress(file) as stream:
+                yield stream
+            return
         with open(partial, "xb") as file, compress(file) as stream:
             yield stream
         with open(partial, "rb+") as written:

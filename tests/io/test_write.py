@@ -146,3 +146,10 @@ def test_a_write_keeps_links_and_permissions(tmp_path):
     write_graph(labelled([(1, 2)]), str(tmp_path / "g.txt"))
     assert (tmp_path / "real").read_text().endswith("1 2\n")
     assert os.stat(tmp_path / "real").st_mode & 0o777 == 0o600
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs /dev/full")
+def test_a_full_device_is_named(tmp_path):
+    (tmp_path / "full.csv").symlink_to("/dev/full")
+    with pytest.raises(OSError, match=r"full\.csv"):
+        write_graph(labelled([(1, 2)]), str(tmp_path / "full.csv"))
