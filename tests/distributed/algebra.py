@@ -1,5 +1,8 @@
 """The cases of `cases.py` that compute with vectors."""
 
+from collections import defaultdict
+from itertools import product
+
 import graphblas as gb
 import numpy as np
 import pytest
@@ -8,7 +11,7 @@ from scipy.sparse import csgraph
 
 from semiring_bfs.distributed import DistMatrix, DistVector
 from tests.distributed.searching import spread
-from tests.helpers import path_graph, random_graph
+from tests.helpers import from_pairs, path_graph, random_graph
 
 
 def shortest_paths_by_min_plus(grid, folder):
@@ -115,6 +118,24 @@ def a_faulty_vector_on_one_rank_is_refused_on_all(grid, folder):
         DistVector.from_coo(grid, [0], size=9).vxm(D, gb.binary.plus)
 
 
+def positional_semirings_on_a_few_entries_and_a_full_vector(grid, folder):
+    """SuiteSparse 9.4 gets some of these wrong on a hypersparse matrix, so Python is the oracle."""
+    edges = [(58, 60), (59, 60), (64, 3), (64, 64), (7, 60)]
+    x = DistVector.from_coo(grid, np.arange(65), 1.0, size=65)
+    for storage, forward in ("csr", True), ("dcsc", True), ("csr", False), ("dcsc", False):
+        A = spread(grid, from_pairs(edges, 65), storage=storage)
+        for (monoid, combine), name, one in product(
+            {"max": max, "plus": sum}.items(), ["firsti", "firstj", "secondi", "secondj"], (0, 1)
+        ):
+            terms = defaultdict(list)
+            for u, v in edges:
+                i, k, j = (0, u, v) if forward else (u, v, 0)
+                terms[j if forward else i].append({"firsti": i, "secondj": j}.get(name, k) + one)
+            semiring = getattr(gb.semiring.ss, f"{monoid}_{name}{'1' * one}")
+            whole = (x.vxm(A, semiring) if forward else A.mxv(x, semiring)).gather()
+            assert whole is None or whole.to_dict() == {v: combine(t) for v, t in terms.items()}
+
+
 def a_subclass_keeps_its_type(grid, folder):
     Matrix, Vector = type("Matrix", (DistMatrix,), {}), type("Vector", (DistVector,), {})
     A, x = Matrix.scatter(grid, path_graph(5)), Vector.from_coo(grid, [0], size=5)
@@ -123,6 +144,7 @@ def a_subclass_keeps_its_type(grid, folder):
 
 
 CASES = [
+    positional_semirings_on_a_few_entries_and_a_full_vector,
     a_subclass_keeps_its_type,
     a_faulty_vector_on_one_rank_is_refused_on_all,
     shortest_paths_by_min_plus,

@@ -88,29 +88,38 @@ def _multiply(
     forward: bool,
 ) -> tuple[np.ndarray, np.ndarray]:
     """The block's product: from its tails to its heads if `forward`, else the other way."""
-    layout, views = A.layout, A.views
+    layout, views, name = A.layout, A.views, semiring.binaryop.name.removeprefix("ss.")
 
-    def product(matrix: GbMatrix, indices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def product(
+        matrix: GbMatrix, values: np.ndarray | None, semiring: GbOperator
+    ) -> tuple[np.ndarray, np.ndarray]:
         x = from_sorted(indices, values, matrix.nrows if forward else matrix.ncols)
-        if semiring.is_positional:
+        if values is None:
             x.ss.config["sparsity_control"] = "sparse"
         y = x.vxm(matrix, semiring) if forward else matrix.mxv(x, semiring)
         outer, results = y.new().to_coo()
-        return outer.view(np.int64), results
+        return outer.astype(layout.index), results
 
     def as_vertices(inner: np.ndarray) -> np.ndarray:
         return inner.astype(np.int64) + layout.tail_base if forward else layout.head_vertices(inner)
 
     if not semiring.is_positional:
-        outer, results = product(views.with_values(), indices)
-    elif semiring.name.removeprefix("ss.") in ("min_secondi", "any_secondi", "max_secondi"):
+        return product(views.with_values(), values, semiring)
+    if name == "secondi" and semiring.monoid.name in ("min", "any", "max"):
         # A block numbers its vertices in order, so a chosen index can be made global afterwards.
-        outer, results = product(views.pattern(), indices)
-        results = as_vertices(results).astype(results.dtype)
-    else:
-        outer, results = product(views.with_global_indices(), as_vertices(indices))
-        outer = layout.dealing.locate(outer)[1] if forward else outer - layout.tail_base
-    return outer.astype(layout.index), results
+        outer, results = product(views.pattern(), None, semiring)
+        return outer, as_vertices(results).astype(results.dtype)
+    # Any other index is made a value, of x or of A. A vector's own second index is 0.
+    index, one, kind = name.removesuffix("1"), name.endswith("1"), semiring.return_type
+    of_x = gb.binary.first if forward else gb.binary.second
+    if index == ("secondj" if forward else "firsti"):
+        ones = np.full(len(indices), one, np.int64)
+        plus = gb.semiring.get_semiring(semiring.monoid.parent, gb.binary.plus)[kind]
+        return product(views.with_vertices(of_heads=forward), ones, plus)
+    offered = as_vertices(indices) * (index in ("firstj", "secondi")) + one
+    return product(
+        views.pattern(), offered, gb.semiring.get_semiring(semiring.monoid.parent, of_x)[kind]
+    )
 
 
 def _merged(

@@ -28,15 +28,16 @@ class Views(NamedTuple):
             return self.pattern()
         return self.block.derived("values", lambda: to_matrix(self.block.by_tail, "A", self.values))
 
-    def with_global_indices(self) -> GbMatrix:
-        """The block's pattern as a hypersparse n × n matrix."""
+    def with_vertices(self, of_heads: bool) -> GbMatrix:
+        """The block with each entry's head, or else its tail, as its value."""
 
         def make() -> GbMatrix:
-            layout, (tails, heads, _) = self.layout, self.pattern().to_coo(values=False)
-            tails, heads = tails + layout.tail_base, layout.head_vertices(heads.view(np.int64))
-            return gb.Matrix.from_coo(tails, heads, True, nrows=layout.n, ncols=layout.n)
+            rows, layout = self.block.by_tail, self.layout
+            if of_heads:
+                return to_matrix(rows, "A", layout.head_vertices(rows.indices))
+            return to_matrix(rows, "A", rows.entry_rows().astype(np.int64) + layout.tail_base)
 
-        return self.block.derived("global", make)
+        return self.block.derived(("vertices", of_heads), make)
 
     def transposed_rows(self, part: Span) -> GbMatrix:
         """The rows of the block of Aᵀ for some of its heads."""
