@@ -176,9 +176,8 @@ def over_links(shape: list[int], scale: int) -> dict[str, dict[str, float]]:
         for semiring in "min", "any":
             validate(A, roots[0], bfs(A, roots[0], semiring=semiring).parents)
             totals: Counter[str] = Counter()
-            for root, (how, parts) in product(
-                roots, {"in parts": rotation.MOST_PARTS, "whole": 1}.items()
-            ):
+            ways = [("in parts", rotation.MOST_PARTS), ("whole", 1)]
+            for root, (how, parts) in product(roots, ways + ways[::-1]):
                 before = on_links()
                 with patch.object(rotation, "MOST_PARTS", parts):
                     result = bfs(A, root, semiring=semiring, threads=1)
@@ -187,7 +186,7 @@ def over_links(shape: list[int], scale: int) -> dict[str, dict[str, float]]:
                 if parts > 1:
                     totals["link"] += on_links() - before
                     totals["meter"] += 8 * sum(sum(step.words.values()) for step in result.steps)
-            report[semiring] = {name: total / len(roots) for name, total in totals.items()}
+            report[semiring] = {name: total / (2 * len(roots)) for name, total in totals.items()}
     return report
 
 

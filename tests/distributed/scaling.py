@@ -29,7 +29,9 @@ def with_stripes(shift):
 def every_stripe_width_and_way_to_push_gives_one_tree(grid, folder):
     A = random_graph(1001, 2500, 9)
     for shift, storage in (0, "csr"), (3, "dcsc"), (6, "csr"):
-        with patched(with_stripes(shift), (rotation, "FEWEST_WORDS", 1)):
+        with patched(
+            with_stripes(shift), (rotation, "FEWEST_WORDS", 1), (inside(grid), "spans_hosts", True)
+        ):
             D = spread(grid, A, storage=storage)
             for most in -1, 40:  # No light levels; then light and heavy ones in turn.
                 with patched((light, "most_edges", lambda _, most=most: most)):

@@ -60,6 +60,7 @@ class Ranks(Team):
         )
         row, column, host = (Channel(comm, self.meter) for comm in splits)
         self._channels = Channels(world, row, column, host)
+        self.spans_hosts = host.size < world.size
         self.set_threads(_fair_share(host))
 
     @property

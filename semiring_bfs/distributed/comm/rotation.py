@@ -13,14 +13,19 @@ from .layout import Layout, Span
 if TYPE_CHECKING:
     from mpi4py.MPI import Request
 
-# A piece travels in parts, each while the next is pulled. A part of fewer words than this is
+# Between hosts a piece travels in parts, each while the next is pulled; halves hid nothing. Within
+# one host there is nothing to hide, and parts cost a tenth more. A part of fewer words than this is
 # pulled in little more time than its calls take.
 MOST_PARTS, FEWEST_WORDS = 8, 2048
 
 
 def parts_of(layout: Layout, piece: Span) -> list[Span]:
     words = bitmap.words(piece.size)
-    count = min(words // FEWEST_WORDS, MOST_PARTS) if len(layout.pieces) > 1 else 1
+    count = (
+        min(words // FEWEST_WORDS, MOST_PARTS)
+        if len(layout.pieces) > 1 and layout.ranks.spans_hosts
+        else 1
+    )
     cuts = [piece.start + 64 * (words * k // count) for k in range(1, count)]
     return [Span(*ends) for ends in pairwise([piece.start, *cuts, piece.stop]) if piece.size]
 
