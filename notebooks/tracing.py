@@ -6,7 +6,8 @@ import numpy as np
 from mpi4py import MPI
 
 from semiring_bfs import bfs
-from semiring_bfs.distributed.search import fused, light
+from semiring_bfs.distributed.algebra import light
+from semiring_bfs.distributed.search import fused
 from semiring_bfs.model.face import inside
 from semiring_bfs.sparse.bitmap import unpack
 

@@ -7,9 +7,9 @@ import scipy.sparse as sp
 
 from semiring_bfs import Graph, bfs, validate
 from semiring_bfs.distributed import DistMatrix
-from semiring_bfs.distributed.algebra import construction, edge_sources
+from semiring_bfs.distributed.algebra import construction, edge_sources, light
 from semiring_bfs.distributed.comm import channel, dealing, rotation
-from semiring_bfs.distributed.search import light, result
+from semiring_bfs.distributed.search import result
 from semiring_bfs.model.face import inside
 from semiring_bfs.sparse import build
 from tests.distributed.reading import written

@@ -26,7 +26,7 @@ def sabotaged(code):
     """The console script, in which rank 1 runs `code` in the middle of the search."""
     return (
         "import os; from semiring_bfs.cli import main\n"
-        "from semiring_bfs.distributed.search import light\n"
+        "from semiring_bfs.distributed.algebra import light\n"
         f"push = light.push_levels\ndef fail(A, *more):\n if A.ranks.rank == 1: {code}\n"
         " return push(A, *more)\nlight.push_levels = fail; main()"
     )
@@ -184,3 +184,18 @@ def test_mpi_starts_at_the_users_thread_level():
 def test_open_mpi_under_a_bare_srun_is_warned_of_before_it_starts(graph):
     srun = {"SLURM_STEP_NUM_TASKS": "2", "MPI4PY_LIBMPI": find_library("mpi")}
     assert "--serial" in run(sys.executable, *CLI, "info", graph, env=srun).stderr.splitlines()[0]
+
+
+def test_prepare_leaves_a_search_nothing_to_compile():
+    code = """
+from semiring_bfs import bfs
+from semiring_bfs.distributed import DistMatrix, Grid
+from semiring_bfs.runtime import jit
+with Grid(shape=(2, 2)) as grid:
+    A, loaded, load = DistMatrix.rmat(grid, 14).prepare(), [], jit._Cache.load_overload
+    jit._Cache.load_overload = lambda cache, *more: loaded.append(cache) or load(cache, *more)
+    assert all(bfs(A, range(9), way).depth > 2 for way in ("auto", "push", "pull"))
+    assert not loaded, loaded
+"""
+    job = mpiexec(4, "-m", "mpi4py", "-c", code)
+    assert job.returncode == 0, job.stderr

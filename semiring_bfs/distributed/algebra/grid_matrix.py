@@ -7,14 +7,18 @@ import numpy as np
 
 from ... import choices, engines
 from ...checks import arguments
+from ...engines.fused import pairs
 from ...model.adjacency import Adjacency, EdgeArrays
 from ...model.names import Names
 from ...runtime import graphblas
 from ...runtime.forks import cached
+from ...sparse import bitmap
 from ...sparse.inspect import holds, sample_entries
+from ...sparse.rows import signed_type
+from ..comm import phases
 from ..comm.dealing import sample_size
 from ..comm.layout import Layout
-from . import construction
+from . import construction, light
 from .construction import Batch, Supply
 from .names import GridNames
 
@@ -75,6 +79,7 @@ class GridMatrix(Adjacency):
                     self.views.prepare()
             else:
                 engines.prepare(block, semiring, "fused", self.ranks.threads)
+        self._load_kernels(algebraic)
         self._prepared.add(wanted)
 
     def out_degrees(self) -> np.ndarray:
@@ -95,6 +100,17 @@ class GridMatrix(Adjacency):
 
     def transposed(self) -> "GridMatrix":
         return self._rebuilt(mirror=False) if self.directed or self.values is not None else self
+
+    def _load_kernels(self, algebraic: bool) -> None:
+        """Compile the kernels that only a grid uses, by sending an empty frontier."""
+        layout, nothing = self.layout, bitmap.zeros(self.layout.own_size)
+        places, parents = np.empty(0, layout.index), np.empty(0, signed_type(self.n))
+        phases.expand_bitmap(layout, nothing)
+        pairs.merge_packed(nothing[None], pairs.packed(nothing, parents, 0), parents)
+        if not algebraic:
+            block = layout, self.block.by_tail, self.degree_sums
+            light.push_levels(*block, places, nothing, parents, places, -1, 1, 0)
+        self.ranks.meter.read()
 
     @cached
     def _mirrored(self) -> "GridMatrix":

@@ -9,10 +9,10 @@ from ...engines.fused.push import push
 from ...engines.traversal import Run
 from ...runtime import pool
 from ...sparse import bitmap
+from ..algebra import light
 from ..algebra.grid_matrix import GridMatrix
 from ..comm import phases
 from ..comm.layout import Span
-from . import light
 from .traversal import GridTraversal, Pairs
 
 
@@ -45,9 +45,10 @@ class FusedGridTraversal(GridTraversal):
     def push(self, most_levels: int, most_edges: int) -> Run:
         if self.frontier_edges() > light.most_edges(self.layout):
             return super().push(most_levels, most_edges)
+        block = self.layout, self.block.by_tail, self.A.degree_sums
         vectors = self.known, self.candidates, self.levels.queue[self.levels.queued :]
         log = light.push_levels(
-            self.A, self._as_list(), *vectors, self.target, most_levels, most_edges
+            *block, self._as_list(), *vectors, self.target, most_levels, most_edges
         )
         self._list, self._bitmap = self.levels.add_queued(log.own_sizes), None
         self.level, self.own_size = self.level + len(log.own_sizes), log.own_sizes[-1]

@@ -21,7 +21,6 @@ from ...runtime import pool
 from ...runtime.intrinsics import i64, moved, prefetch, raw
 from ...runtime.jit import helper, kernel
 from ...sparse.rows import Rows
-from ..algebra.grid_matrix import GridMatrix
 from ..comm.dealing import range_of, undealt
 from ..comm.layout import Layout
 
@@ -59,7 +58,9 @@ def most_edges(layout: Layout) -> int:
 
 
 def push_levels(
-    A: GridMatrix,
+    layout: Layout,
+    rows: Rows,
+    degrees: np.ndarray,
     frontier: np.ndarray,
     known: np.ndarray,
     parents: np.ndarray,
@@ -70,11 +71,12 @@ def push_levels(
 ) -> Log:
     """Push a light frontier, and then each next one of at most `safe_edges`. Collective.
 
-    Our piece of each level is appended to `queue`, by its places.
+    `degrees` are row pointers for our own vertices' out-degrees. Our piece of each level
+    is appended to `queue`, by its places.
     """
-    layout, rows, row, column = A.layout, A.block.by_tail, A.ranks.row, A.ranks.column
-    d, j, light, degrees = layout.dealing, layout.j, most_edges(layout), A.degree_sums
-    room = min(light, A.nnz) + 1
+    row, column = layout.ranks.row, layout.ranks.column
+    d, j, light = layout.dealing, layout.j, most_edges(layout)
+    room = max(light, 0) + 1
     heads, tails, offer, outbox = np.split(
         pool.empty(5 * room + _HEADER * (d.pc + 1), layout.index),
         [room, 2 * room, 3 * room + _HEADER],
@@ -112,7 +114,7 @@ def _readings(layout: Layout, traffic: np.ndarray) -> np.ndarray:
     (pr, pc), words = layout.ranks.shape, np.dtype(layout.index).itemsize / 8
     traffic[:, 0] *= (pr - 1) * words
     traffic[:, 1] = (traffic[:, 1] - _HEADER * pc) * words
-    traffic[-2] += traffic[-1]
+    traffic[-2:-1] += traffic[-1]
     readings = np.zeros((len(traffic) - 1, 2, len(PHASES)))
     readings[:, :, [PHASES.index("expand"), PHASES.index("fold")]] = traffic[:-1].reshape(-1, 2, 2)
     return readings
