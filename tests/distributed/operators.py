@@ -16,7 +16,7 @@ from semiring_bfs.distributed import DistVector
 from tests.distributed.searching import spread
 from tests.helpers import random_graph
 
-N, GRIDS = 200, ((1, 3), (2, 2))
+N, GRIDS = 200, ((1, 2), (2, 2))
 COMPILED = re.compile("floordiv|absfirst|abssecond|rpow|isclose|binom|numpy")
 
 

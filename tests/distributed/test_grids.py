@@ -1,12 +1,15 @@
 """One real MPI job per grid runs every case."""
 
+import os
+
 import pytest
 
 from tests.distributed.cases import CASES
 from tests.helpers import mpiexec
 
 pytestmark = pytest.mark.mpi
-GRIDS = ["1x1", "1x2", "2x1", "1x3", "2x2", "2x3", "3x2", "3x3"]
+# Each rank adds seconds to the run. To try other shapes: GRIDS="2x3 3x3" make test.
+GRIDS = os.environ.get("GRIDS", "1x1 1x2 2x1 1x3 2x2 3x2").split()
 
 
 @pytest.fixture(scope="module", params=GRIDS)

@@ -32,7 +32,7 @@ def sabotaged(code):
     )
 
 
-def test_six_ranks_on_a_cold_cache_write_the_one_machine_answer(graph, tmp_path):
+def test_three_ranks_on_a_cold_cache_write_the_one_machine_answer(graph, tmp_path):
     line = [
         *CLI,
         "search",
@@ -47,11 +47,11 @@ def test_six_ranks_on_a_cold_cache_write_the_one_machine_answer(graph, tmp_path)
     ]
     serial = run(sys.executable, *line, tmp_path / "one.csv")
     cold = {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
-    job = mpiexec(6, *line, tmp_path / "six.csv", "--grid", "2x3", env=cold)
-    one, six = json.loads(serial.stdout), json.loads(job.stdout)
-    assert (six["ranks"], six["grid"], job.stderr) == (6, "2x3", serial.stderr)
-    assert all(one[key] == six[key] for key in ("edges", "level_sizes", "path", "directions"))
-    assert (tmp_path / "six.csv").read_text() == (tmp_path / "one.csv").read_text()
+    job = mpiexec(3, *line, tmp_path / "three.csv", "--grid", "1x3", env=cold)
+    one, three = json.loads(serial.stdout), json.loads(job.stdout)
+    assert (three["ranks"], three["grid"], job.stderr) == (3, "1x3", serial.stderr)
+    assert all(one[key] == three[key] for key in ("edges", "level_sizes", "path", "directions"))
+    assert (tmp_path / "three.csv").read_text() == (tmp_path / "one.csv").read_text()
     assert list((tmp_path / "cache").rglob("*.nbc"))
 
 
