@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from ..checks.values import shown
 from ..graph500 import construction
 from ..io import reading
-from ..runtime.launcher import launched_ranks
+from ..runtime.launcher import SERIAL, launched_ranks
 from ..runtime.team import ALONE
 from ..runtime.threads import share_cores
 from . import commands, searching, terminal
@@ -59,8 +59,7 @@ def _check_one_command(ranks: "Ranks", name: str, flags: Flags) -> None:
         for key in (key for key in ours if ours[key] != first.get(key)):
             raise ValueError(
                 f"a grid runs one command, but {key} is {shown(first.get(key))} on rank 0 and "
-                f"{shown(ours[key])} on rank {ranks.rank}; to give each process work of its own, "
-                "pass --serial"
+                f"{shown(ours[key])} on rank {ranks.rank}; {SERIAL}"
             )
     if name == "convert" and len(set(ranks.world.comm.allgather(_place(flags["file"])))) > 1:
         check_one_file(ranks, flags["file"])  # Otherwise only the first rank need see it.

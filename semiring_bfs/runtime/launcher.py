@@ -12,6 +12,8 @@ _SIZES = (
     "SLURM_STEP_NUM_TASKS",
 )
 _RANKS = ("OMPI_COMM_WORLD_RANK", "PMI_RANK", "MV2_COMM_WORLD_RANK", "PMIX_RANK", "PALS_RANKID")
+#: The way out, for processes that a launcher started but that are not to form a grid.
+SERIAL = "to run each process on its own, pass --serial"
 
 
 def launched_ranks() -> int:

@@ -4,9 +4,9 @@ import hashlib
 import os
 
 from ...io.reading import file_name
+from ...runtime.launcher import SERIAL
 from ..comm.ranks import Ranks
 
-SERIAL = "to give each process work of its own, pass --serial (in Python, use read_graph)"
 _SAMPLES, _SAMPLE_SIZE = 32, 4096
 
 
@@ -36,7 +36,7 @@ def check_one_file(ranks: Ranks, path: object) -> bool:
             if theirs != contents[0]:
                 raise ValueError(
                     f"a grid reads one file, but {names[0]} on rank 0 differs from {names[rank]} "
-                    f"on rank {rank}; {SERIAL}"
+                    f"on rank {rank}; {SERIAL} (in Python, use read_graph)"
                 )
     return piped
 

@@ -5,10 +5,10 @@ import sys
 from functools import cache
 from types import ModuleType
 
-from ...runtime.launcher import launched_rank, launched_ranks, started_by_srun
+from ...runtime.launcher import SERIAL, launched_rank, launched_ranks, started_by_srun
 
 _PLUG_INS = {"PMI_RANK", "PMIX_RANK", "PALS_RANKID"}
-_OR_SERIAL = ". To run each process on its own, pass --serial"
+_OR_SERIAL = f"; {SERIAL}"
 
 
 class NoMPI(RuntimeError):
