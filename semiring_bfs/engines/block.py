@@ -5,9 +5,9 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from ..sparse import build
 from ..sparse.inspect import survey
 from ..sparse.rows import Rows
+from ..sparse.transposition import transpose
 
 T = TypeVar("T")
 
@@ -40,12 +40,12 @@ class Block:
     @property
     def by_tail(self) -> Rows:
         """Row t lists the heads of the edges out of t: what a push reads."""
-        return self.derived("by_tail", lambda: build.transpose(self.by_head))
+        return self.derived("by_tail", lambda: transpose(self.by_head))
 
     @property
     def by_head(self) -> Rows:
         """Row h lists the tails of the edges into h: what a pull reads."""
-        return self.derived("by_head", lambda: build.transpose(self.by_tail))
+        return self.derived("by_head", lambda: transpose(self.by_tail))
 
     @property
     def symmetric(self) -> bool:

@@ -12,6 +12,7 @@ from ..runtime.threads import default_threads
 from ..sparse import build
 from ..sparse.inspect import holds, survey
 from ..sparse.rows import Rows
+from ..sparse.transposition import transpose
 from .adjacency import Adjacency, EdgeArrays, GraphFace
 from .face import inside
 from .inputs import Pattern, is_graphblas, pattern_of
@@ -136,5 +137,5 @@ def _one_off_block(pattern: Pattern, directed: bool, threads: int) -> Block:
         rows, ascending, symmetric = build.canonical(rows, mirror=True, threads=threads), True, True
     by_tail, by_head = rows, rows if symmetric else None
     if pattern.reversed and not symmetric:
-        by_tail, by_head = build.transpose(rows, threads), rows
+        by_tail, by_head = transpose(rows, threads), rows
     return OneOffBlock(by_tail, by_head, ascending=ascending, threads=threads)

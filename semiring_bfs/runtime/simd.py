@@ -14,6 +14,7 @@ from .intrinsics import I1, I32, I64, Intrinsic, Values, call
 FAST_GATHER = binding.get_host_cpu_features().get("avx512bw", False)
 
 _MASK = ir.VectorType(I1, 64)
+_COMPRESS = "llvm.experimental.vector.compress"
 
 
 @intrinsic
@@ -64,8 +65,40 @@ def members(_: object, bitmap: NumbaType, vertices: NumbaType, mask: NumbaType) 
     return types.int64(bitmap, vertices, types.int64), emit
 
 
-def _lanes(builder: Builder, pointer: LLVMValue) -> LLVMValue:
-    return builder.bitcast(pointer, ir.VectorType(pointer.type.pointee, 64).as_pointer())
+@intrinsic
+def equal(_: object, pointer: NumbaType, value: NumbaType) -> Intrinsic:
+    """The bits k for which pointer[k] == value."""
+
+    def emit(context: NumbaContext, builder: Builder, _: object, arguments: Values) -> LLVMValue:
+        items = builder.load(_lanes(builder, arguments[0]), align=1)
+        same = builder.icmp_unsigned("==", items, _repeated(builder, arguments[1]))
+        return builder.bitcast(same, I64)
+
+    return types.int64(pointer, pointer.dtype), emit
+
+
+@intrinsic
+def pack_where(_: object, target: NumbaType, source: NumbaType, mask: NumbaType) -> Intrinsic:
+    """Write source[k] for each set bit k to the start of `target`, and anything to the rest."""
+
+    def emit(context: NumbaContext, builder: Builder, _: object, arguments: Values) -> None:
+        into, out_of, bits = arguments
+        item = out_of.type.pointee
+        lanes = 512 // item.width  # One register: AMD's Zen 4 is slow to compress into memory.
+        vector, part = ir.VectorType(item, lanes), ir.IntType(lanes)
+        for first in range(0, 64, lanes):
+            chosen = builder.trunc(builder.lshr(bits, I64(first)), part)
+            items = builder.load(_lanes(builder, builder.gep(out_of, [I64(first)]), lanes), align=1)
+            flags, name = builder.bitcast(chosen, ir.VectorType(I1, lanes)), f"v{lanes}{item}"
+            packed = call(builder, f"{_COMPRESS}.{name}", vector, items, flags, vector(None))
+            builder.store(packed, _lanes(builder, into, lanes), 1)
+            into = builder.gep(into, [builder.zext(builder.ctpop(chosen), I64)])
+
+    return types.void(target, source, types.int64), emit
+
+
+def _lanes(builder: Builder, pointer: LLVMValue, count: int = 64) -> LLVMValue:
+    return builder.bitcast(pointer, ir.VectorType(pointer.type.pointee, count).as_pointer())
 
 
 def _repeated(builder: Builder, value: LLVMValue) -> LLVMValue:

@@ -5,6 +5,8 @@ dealt into buckets of consecutive rows, and each bucket is then radix-sorted ins
 """
 
 from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,6 +25,30 @@ BUCKET_BITS = 11
 DIGIT_BITS = 11
 
 
+class Buckets(NamedTuple):
+    """Bucket b has the entries starts[b] … starts[b + 1] − 1, whose rows >> `shift` are b."""
+
+    shift: int
+    cursors: np.ndarray  # [t, b]: within a bucket, each thread deals into a stretch of its own.
+    starts: np.ndarray
+
+    @classmethod
+    def of(
+        cls, nrows: int, shares: Sequence[tuple[np.ndarray, np.ndarray]], mirror: bool
+    ) -> "Buckets":
+        """For each thread's rows and columns."""
+        shift = min(max(nrows.bit_length() - 1 - BUCKET_BITS, 0), 15)
+        counts = np.zeros((len(shares), (nrows >> shift) + 1), np.int64)
+        in_parallel(lambda t: _count(*shares[t], mirror, shift, counts[t]), len(shares))
+        cursors = (np.cumsum(counts.T).reshape(counts.T.shape) - counts.T).T.copy()
+        return cls(shift, cursors, np.append(cursors[0], counts.sum()))
+
+    def passes(self) -> list[tuple[int, int]]:
+        """The first bucket of each pass, and the one after its last."""
+        firsts = self.starts.searchsorted(np.arange(0, self.starts[-1], ENTRIES_PER_PASS))
+        return list(pairwise(np.unique([*firsts, len(self.starts) - 1]).tolist()))
+
+
 def from_edges(
     rows: np.ndarray,
     columns: np.ndarray,
@@ -31,14 +57,10 @@ def from_edges(
     mirror: bool = False,
     loops: bool = True,
     threads: int | None = None,
-    columns_ascend: bool = False,
-    out: np.ndarray | None = None,
 ) -> Rows:
     """The CSR pattern with an entry at each (rows[k], columns[k]), which must lie in `shape`.
 
     `mirror` adds the entry (columns[k], rows[k]) too; `loops=False` leaves out the diagonal.
-    If the `columns_ascend` already, one stable pass by row is all that is left to do.
-    `out`, an array of the indices' type that owns its memory, may be resized to hold them.
     """
     index, entries = index_type(max(shape)), len(rows) * (1 + mirror)
     memory.require(
@@ -51,22 +73,8 @@ def from_edges(
         indices = _sort_with_numpy(rows, columns, shape[1], mirror, loops, indptr[1:])
     else:
         threads = worthwhile(threads or default_threads(), entries)
-        how = mirror, loops, columns_ascend
-        indices = _sort_in_buckets(rows, columns, shape[1], *how, indptr[1:], threads, out)
+        indices = _sort_in_buckets(rows, columns, shape[1], mirror, loops, indptr[1:], threads)
     return Rows.csr(np.cumsum(indptr, out=indptr), indices, shape[1])
-
-
-def transpose(rows: Rows, threads: int | None = None, spare: Sequence[np.ndarray] = ()) -> Rows:
-    """The transposed pattern, as sorted CSR.
-
-    It can use up two `spare` arrays with room for each entry: fresh memory is slow to touch.
-    """
-    shape, out = (rows.ncols, rows.nrows), spare[1] if spare else None
-    if spare and not rows.is_dcsc and rows.nnz >= SMALL:
-        _number_rows(rows.indptr, columns := spare[0][: rows.nnz])
-    else:
-        columns = rows.entry_rows()
-    return from_edges(rows.indices, columns, shape, threads=threads, columns_ascend=True, out=out)
 
 
 def canonical(rows: Rows, *, mirror: bool = False, threads: int | None = None) -> Rows:
@@ -118,22 +126,13 @@ def _sort_in_buckets(
     ncols: int,
     mirror: bool,
     loops: bool,
-    columns_ascend: bool,
     degrees: np.ndarray,
     threads: int,
-    out: np.ndarray | None,
 ) -> np.ndarray:
-    shift = min(max(len(degrees).bit_length() - 1 - BUCKET_BITS, 0), 15)
-    buckets = (len(degrees) >> shift) + 1
     shares = list(zip(np.array_split(rows, threads), np.array_split(columns, threads), strict=True))
-    counts = np.zeros((threads, buckets), np.int64)
-    in_parallel(lambda t: _count(*shares[t], mirror, shift, counts[t]), threads)
-    # Within a bucket, each thread deals into a stretch of its own.
-    cursors = (np.cumsum(counts.T).reshape(buckets, threads) - counts.T).T.copy()
-    starts = np.append(cursors[0], counts.sum())
-    fits = out is not None and out.dtype == columns.dtype and len(out) >= starts[-1]
-    indices = out if out is not None and fits else np.empty(starts[-1], columns.dtype)
-    kept = np.zeros(buckets, np.int64)
+    buckets = Buckets.of(len(degrees), shares, mirror)
+    shift, cursors, starts = buckets
+    indices, kept = np.empty(starts[-1], columns.dtype), np.zeros(len(starts) - 1, np.int64)
 
     def deal_and_sort(first: int, last: int) -> None:
         low_rows = np.empty(starts[last] - starts[first], np.uint16)
@@ -141,7 +140,7 @@ def _sort_in_buckets(
         in_parallel(lambda t: _deal(*shares[t], cursors[t], *dealing), threads)
         ticket, widest = np.zeros(1, np.int64), np.diff(starts[first : last + 1]).max()
         bits = (ncols - 1).bit_length()
-        sorting = (ticket, first, last, starts, shift, bits, bits * columns_ascend, loops, low_rows)
+        sorting = (ticket, first, last, starts, shift, bits, loops, low_rows)
 
         def sort(_: int) -> None:
             work = np.empty((2, widest), np.int64), np.empty(1 << DIGIT_BITS, np.int64)
@@ -149,23 +148,14 @@ def _sort_in_buckets(
 
         in_parallel(sort, threads)
 
-    passes = np.unique(np.searchsorted(starts, np.arange(0, starts[-1], ENTRIES_PER_PASS)))
-    for first, last in zip(passes, [*passes[1:], buckets], strict=False):
-        if first < last:
-            deal_and_sort(int(first), int(last))
+    for first, last in buckets.passes():
+        deal_and_sort(first, last)
     end = 0
     for start, size in zip(starts.tolist(), kept.tolist(), strict=False):
         indices[end : end + size] = indices[start : start + size]  # Close the duplicates' gaps.
         end += size
     indices.resize(end, refcheck=False)
     return indices
-
-
-@kernel
-def _number_rows(indptr: np.ndarray, entry_rows: np.ndarray) -> None:
-    for row in range(len(indptr) - 1):
-        for e in range(i64(indptr[row]), i64(indptr[row + 1])):
-            raw(entry_rows)[e] = row
 
 
 @kernel
@@ -215,7 +205,6 @@ def _sort_buckets(
     starts: np.ndarray,
     shift: int,
     column_bits: int,
-    sorted_bits: int,
     loops: bool,
     low_rows: np.ndarray,
     work: np.ndarray,
@@ -235,7 +224,7 @@ def _sort_buckets(
         for k in range(size):
             row = i64(low_row[start - starts[first] + k])
             keys[k] = row << column_bits | index[start + k]
-        for low in range(sorted_bits, column_bits + shift, DIGIT_BITS):
+        for low in range(0, column_bits + shift, DIGIT_BITS):
             _sort_by_digit(keys, spare, size, low, raw(counts))
             keys, spare = spare, keys
         end, previous = start, -1

@@ -7,6 +7,7 @@ from semiring_bfs import rmat
 from semiring_bfs.sparse import build
 from semiring_bfs.sparse.inspect import holds, survey
 from semiring_bfs.sparse.rows import Rows
+from semiring_bfs.sparse.transposition import transpose
 
 
 def entries(rows):
@@ -35,7 +36,7 @@ def test_rows_are_the_sorted_set_of_edges(
         assert holds(stored, heads[:20], tails[:20]).tolist() == [
             pair in pairs for pair in zip(heads[:20], tails[:20], strict=True)
         ]
-    assert entries(build.transpose(rows)) == sorted((v, u) for u, v in pairs)
+        assert entries(transpose(stored, threads)) == sorted((v, u) for u, v in pairs)
 
 
 def test_dcsc_does_not_grow_with_the_number_of_rows():

@@ -7,15 +7,19 @@ import numpy as np
 
 from ...engines.block import Block
 from ...runtime import pool, progress
-from ...runtime.intrinsics import raw, scratch
+from ...runtime.intrinsics import count_bits, raw, scratch
 from ...runtime.jit import kernel
+from ...runtime.simd import FAST_GATHER, equal, pack_where
 from ...sparse import build
 from ...sparse.rows import Rows, frozen
+from ...sparse.transposition import transpose
 from ..comm.dealing import STRIP, Dealing, locate_all
 from ..comm.layout import Layout
 
 # Edges are sent this many at a time, so that the buffers stay in the cache.
 BATCH = 1 << 17
+# A vector pass for one holder takes about an eighth as long as sorting for all.
+FEW_HOLDERS = 4
 # CSR spends up to 12 bytes on every row, DCSC about as much on every non-empty one, but is slower.
 DCSC_BELOW = 1 / 8
 
@@ -52,7 +56,8 @@ def build_block(
             edges.clear()
             by_tail = by_head = _stored(by_tail, storage)
         else:
-            by_head = _stored(build.transpose(by_tail, spare=edges[:2]), storage)
+            del edges[0]
+            by_head = _stored(transpose(by_tail, spare=edges[0]), storage)
             by_tail = _stored(by_tail, storage)
     return Block(by_tail, by_head, layout.tail_base), values
 
@@ -80,15 +85,16 @@ def _deliver(layout: Layout, supply: Supply) -> list[np.ndarray]:
             outgoing, counts = _by_holder(layout.dealing, given, supply)
         if not ranks.any(batch):
             break
-        arrived = [ranks.world.alltoallv(array, counts)[0] for array in outgoing]
-        start, held, sent = held, held + len(arrived[0]), sent + len(given[0])
+        arriving, total = ranks.world.announce(counts)
+        start, held, sent = held, held + int(arriving.sum()), sent + len(given[0])
         more = held // 4 + held - len(arrays[0]) if held > len(arrays[0]) else 0
         if ranks.any(more):
             ranks.require(each * more, "a block of the matrix")
-        with ranks.together():
-            for array, part in zip(arrays, arrived, strict=True):
-                array.resize(len(array) + more, refcheck=False)
-                array[start:held] = part
+            with ranks.together():
+                for array in arrays:
+                    array.resize(len(array) + more, refcheck=False)
+        for array, part in zip(arrays, outgoing, strict=True):
+            ranks.world.exchange(part, counts, array[start:held], arriving, total)
         progress.report("distributing", sent, supply.size)
     for array in arrays:
         array.resize(held, refcheck=False)
@@ -100,56 +106,84 @@ def _by_holder(
 ) -> tuple[list[np.ndarray], np.ndarray]:
     """A batch in the order of its holders, as they number it, and how many edges each gets."""
     tails, heads, *values = batch
-    room, counts = len(tails) * (1 + supply.mirror), np.zeros(dealing.pr * dealing.pc, np.int64)
-    located, out = (pool.empty(3 * room, tails.dtype).reshape(3, room) for _ in range(2))
-    ends = frozen(tails), frozen(heads)
-    size = _locate_edges(dealing, *ends, supply.mirror, supply.loops, located, counts)
-    _sort_by_holder(located, size, np.cumsum(counts) - counts, out)
-    if values:  # A matrix with values keeps its loops, so edge k is entries k, or 2k and 2k + 1.
-        values = [values[0].take(out[2, :size] >> supply.mirror)]
-    return [out[0, :size], out[1, :size], *values], counts
+    room, holders = len(tails) * (1 + supply.mirror), dealing.pr * dealing.pc
+    # Vectors read and write 64 items past the end.
+    located, out = (pool.empty(3 * (room + 64), tails.dtype).reshape(3, -1) for _ in range(2))
+    _locate_edges(dealing, frozen(tails), frozen(heads), supply.mirror, supply.loops, located)
+    counts = np.zeros((2, holders + 1), np.int64)
+    if FAST_GATHER and holders <= FEW_HOLDERS and not values:
+        _pack_by_holder(located, room, counts[0, :-1], out)
+    else:
+        _sort_by_holder(located, room, bool(values), counts, out)
+    size = counts[0, :-1].sum()
+    values = [given.take(out[2, :size] % max(len(tails), 1)) for given in values]
+    return [out[0, :size], out[1, :size], *values], counts[0, :-1]
 
 
 @kernel
 def _locate_edges(
-    d: Dealing,
-    tails: np.ndarray,
-    heads: np.ndarray,
-    mirror: bool,
-    loops: bool,
-    located: np.ndarray,
-    counts: np.ndarray,
-) -> int:
-    """List each entry's tail, head and holder, and count the entries of each holder."""
-    tail, head, holder, size = raw(located[0]), raw(located[1]), raw(located[2]), 0
+    d: Dealing, tails: np.ndarray, heads: np.ndarray, mirror: bool, loops: bool, located: np.ndarray
+) -> None:
+    """List each edge's tail, head and holder, then its reverse's. A dropped loop has holder p."""
     u_row, u_column, u_head = scratch(STRIP), scratch(STRIP), scratch(STRIP)
     v_row, v_column, v_head = scratch(STRIP), scratch(STRIP), scratch(STRIP)
-    cuts, pc, count = raw(d.cuts), d.pc, raw(counts)
+    cuts, pc, nobody = raw(d.cuts), d.pc, d.pr * d.pc
     for at in range(0, len(tails), STRIP):
         u, v, strip = raw(tails[at:]), raw(heads[at:]), min(STRIP, len(tails) - at)
         locate_all(d, u, strip, u_row, u_column, u_head)
         locate_all(d, v, strip, v_row, v_column, v_head)
-        for k in range(strip):
-            if loops or u[k] != v[k]:
-                tail[size], head[size] = u[k] - cuts[u_column[k]], v_head[k]
-                holder[size] = rank = v_row[k] * pc + u_column[k]
-                count[rank] += 1
-                if mirror:
-                    tail[size + 1], head[size + 1] = v[k] - cuts[v_column[k]], u_head[k]
-                    holder[size + 1] = rank = u_row[k] * pc + v_column[k]
-                    count[rank] += 1
-                size += 1 + mirror
-    return size
+        for way in range(1 + mirror):
+            to = at + way * len(tails)
+            tail, head, holder = raw(located[0, to:]), raw(located[1, to:]), raw(located[2, to:])
+            start, column = (v, v_column) if way else (u, u_column)
+            row, number = (u_row, u_head) if way else (v_row, v_head)
+            for k in range(strip):
+                tail[k] = start[k]
+            for j in range(1, pc):
+                width = cuts[j] - cuts[j - 1]
+                for k in range(strip):
+                    tail[k] -= width if column[k] >= j else 0
+            for k in range(strip):
+                head[k] = number[k]
+            for k in range(strip):
+                holder[k] = row[k] * pc + column[k] if loops | (u[k] != v[k]) else nobody
 
 
 @kernel
-def _sort_by_holder(located: np.ndarray, size: int, cursors: np.ndarray, out: np.ndarray) -> None:
-    """Fill `out` with the tails, the heads, and where each entry came from."""
-    tail, head, holder, cursor = raw(located[0]), raw(located[1]), raw(located[2]), raw(cursors)
+def _sort_by_holder(
+    located: np.ndarray, size: int, trace: bool, counts: np.ndarray, out: np.ndarray
+) -> None:
+    """Fill `out` with the tails, the heads and, to `trace` them, where the entries came from."""
+    tail, head, holder = raw(located[0]), raw(located[1]), raw(located[2])
+    count, cursor = raw(counts[0]), raw(counts[1])
     for k in range(size):
-        at = cursor[holder[k]]
-        cursor[holder[k]] = at + 1
-        raw(out[0])[at], raw(out[1])[at], raw(out[2])[at] = tail[k], head[k], k
+        count[holder[k]] += 1
+    for rank in range(1, counts.shape[1]):
+        cursor[rank] = cursor[rank - 1] + count[rank - 1]
+    to_tail, to_head, origin = raw(out[0]), raw(out[1]), raw(out[2])
+    for k in range(size):
+        rank = holder[k]
+        at = cursor[rank]
+        cursor[rank] = at + 1
+        to_tail[at], to_head[at] = tail[k], head[k]
+        if trace:
+            origin[at] = k
+
+
+@kernel
+def _pack_by_holder(located: np.ndarray, size: int, counts: np.ndarray, out: np.ndarray) -> None:
+    """The same without a trace, in a vector pass per holder."""
+    at = 0
+    for rank in range(len(counts)):
+        first = at
+        for k in range(0, size, 64):
+            ours = equal(raw(located[2, k:]), rank) & (
+                -1 if size - k >= 64 else (1 << size - k) - 1
+            )
+            pack_where(raw(out[0, at:]), raw(located[0, k:]), ours)
+            pack_where(raw(out[1, at:]), raw(located[1, k:]), ours)
+            at += count_bits(ours)
+        counts[rank] = at - first
 
 
 def _stored(rows: Rows, storage: str) -> Rows:

@@ -128,21 +128,35 @@ class Channel:
         """Send the next counts[r] items to each rank r. Returns what arrived, and from each."""
         if self.size == 1:
             return array, counts
-        # Each rank also learns every other's total, so that all choose the same way to send.
-        outgoing = np.stack([counts, np.full(self.size, array.nbytes)], axis=1).astype(np.int64)
+        arriving, total = self.announce(counts)
+        received = pool.empty(int(arriving.sum()), array.dtype)
+        self.exchange(array, counts, received, arriving, total)
+        return received, arriving
+
+    def announce(self, counts: np.ndarray) -> tuple[np.ndarray, int]:
+        """Tell each rank r of its counts[r] items. Returns what each has for us, and all in all."""
+        outgoing = np.stack([counts, np.full(self.size, counts.sum())], axis=1).astype(np.int64)
         incoming = np.empty_like(outgoing)
         self.comm.Alltoall(outgoing, incoming)
-        arriving = incoming[:, 0]
-        received = pool.empty(int(arriving.sum()), array.dtype)
-        # MPI limits what one rank sends or receives. That is in doubt only if the sum is large.
-        if incoming[:, 1].sum() > LARGEST_MESSAGE and self.any(
-            max(array.nbytes, received.nbytes) > LARGEST_MESSAGE
+        return incoming[:, 0], int(incoming[:, 1].sum())
+
+    def exchange(
+        self,
+        array: np.ndarray,
+        counts: np.ndarray,
+        into: np.ndarray,
+        arriving: np.ndarray,
+        total: int,
+    ) -> None:
+        """The all-to-all that was announced, into the caller's contiguous array."""
+        # MPI limits what one rank sends or receives. That is in doubt only if the total is large.
+        if total * array.itemsize > LARGEST_MESSAGE and self.any(
+            max(array.nbytes, into.nbytes) > LARGEST_MESSAGE
         ):
-            self.transfer(_parts(array, counts), _parts(received, arriving))
+            self.transfer(_parts(array, counts), _parts(into, arriving))
         else:
-            self.comm.Alltoallv(self._spec(array, counts), self._spec(received, arriving))
+            self.comm.Alltoallv(self._spec(array, counts), self._spec(into, arriving))
             self.meter.sent += array.nbytes - int(counts[self.rank]) * array.itemsize
-        return received, arriving
 
     def route(self, ranks: np.ndarray, *arrays: np.ndarray) -> list[np.ndarray]:
         """Send item k of each array to ranks[k]. Items arrive in order of sender, then of k."""

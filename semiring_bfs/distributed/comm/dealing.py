@@ -169,13 +169,15 @@ def locate_all(
     """The row and the column of each vertex's owner, and its number as a head. Loops vectorise."""
     pr, pc, shift, cuts, gaps = d.pr, d.pc, d.shift, raw(d.cuts), raw(d.gaps)
     for k in range(size):
+        rows[k], heads[k], columns[k] = 0, vertices[k], 0
+    for k in range(size if pr > 1 else 0):
         rows[k], heads[k] = dealt(pr, shift, i64(vertices[k]))
-        columns[k] = 0
     for j in range(1, pc):
-        cut = cuts[j]
+        cut, gap = cuts[j], (gaps[j] - gaps[j - 1]) * (pr == 1)  # One row needs no look-up.
         for k in range(size):
             columns[k] += i64(vertices[k]) >= cut
-    for k in range(size if pc > 1 else 0):
+            heads[k] += gap if i64(vertices[k]) >= cut else 0
+    for k in range(size if pr > 1 and pc > 1 else 0):
         heads[k] += gaps[rows[k] * pc + columns[k]]
 
 

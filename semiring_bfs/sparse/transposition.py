@@ -1,0 +1,124 @@
+"""Turn rows into columns.
+
+The entries come in order of their new column, so one stable pass by new row sorts them. As in
+`build.py`, they are dealt into buckets first, and each bucket is then ordered inside the cache.
+"""
+
+from itertools import pairwise
+
+import numpy as np
+
+from ..runtime import memory
+from ..runtime.intrinsics import i64, prefetch, raw, take_ticket
+from ..runtime.jit import kernel
+from ..runtime.threads import default_threads, in_parallel, worthwhile
+from . import build
+from .rows import Rows, index_type, offset_type
+
+
+def transpose(rows: Rows, threads: int | None = None, spare: np.ndarray | None = None) -> Rows:
+    """The transposed pattern, as sorted CSR. A repeated entry may stay repeated.
+
+    It can use up a `spare` array that owns room for each entry: fresh memory is slow to touch.
+    """
+    shape, index = (rows.ncols, rows.nrows), index_type(max(rows.ncols, rows.nrows))
+    if rows.nnz < max(build.SMALL, 1):
+        return build.from_edges(rows.indices, rows.entry_rows(), shape)
+    memory.require(
+        rows.nnz * np.dtype(index).itemsize * (spare is None)
+        + 2 * min(rows.nnz, build.ENTRIES_PER_PASS)
+        + 8 * rows.ncols,
+        f"a graph of {rows.ncols:,} vertices and {rows.nnz:,} edges",
+    )
+    if spare is None or spare.dtype != index:
+        spare = np.empty(rows.nnz, index)
+    spare.resize(rows.nnz, refcheck=False)
+    indices, indptr = spare, np.zeros(rows.ncols + 1, offset_type(rows.nnz))
+    parts = worthwhile(threads or default_threads(), rows.nnz)
+    marks = np.array([rows.nnz * k // parts for k in range(parts + 1)], rows.indptr.dtype)
+    ranges = list(pairwise(rows.indptr.searchsorted(marks).tolist()))
+    shares = [rows.indices[rows.indptr[a] : rows.indptr[b]] for a, b in ranges]
+    buckets = build.Buckets.of(rows.ncols, [(share, share) for share in shares], mirror=False)
+    shift, cursors, starts = buckets
+
+    def deal_and_order(first: int, last: int) -> None:
+        low_rows, ticket = np.empty(starts[last] - starts[first], np.uint16), np.zeros(1, np.int64)
+        common = shift, first, last, starts, indices, low_rows
+        in_parallel(lambda t: _deal(rows, *ranges[t], cursors[t], *common), parts)
+
+        def order(_: int) -> None:
+            work = np.empty(np.diff(starts[first : last + 1]).max(), index)
+            _order(ticket, *common, work, np.empty(1 << shift, np.int64), indptr[1:])
+
+        in_parallel(order, parts)
+
+    for first, last in buckets.passes():
+        deal_and_order(first, last)
+    return Rows.csr(np.cumsum(indptr, out=indptr), indices, rows.nrows)
+
+
+@kernel
+def _deal(
+    rows: Rows,
+    start: int,
+    stop: int,
+    cursors: np.ndarray,
+    shift: int,
+    first: int,
+    last: int,
+    starts: np.ndarray,
+    indices: np.ndarray,
+    low_rows: np.ndarray,
+) -> None:
+    """Append the entries of some stored rows to their buckets, if those are first … last − 1."""
+    cursor, index, low_row, base = raw(cursors), raw(indices), raw(low_rows), starts[first]
+    for stored in range(start, stop):
+        column = i64(rows.ids[stored]) if len(rows.chunks) else stored
+        for e in range(i64(raw(rows.indptr)[stored]), i64(raw(rows.indptr)[stored + 1])):
+            row = i64(raw(rows.indices)[e])
+            bucket = row >> shift
+            if first <= bucket < last:
+                at = cursor[bucket]
+                cursor[bucket] = at + 1
+                index[at], low_row[at - base] = column, row - (bucket << shift)
+                prefetch(index, at + 16)
+                prefetch(low_row, at - base + 32)
+
+
+@kernel
+def _order(
+    ticket: np.ndarray,
+    shift: int,
+    first: int,
+    last: int,
+    starts: np.ndarray,
+    indices: np.ndarray,
+    low_rows: np.ndarray,
+    work: np.ndarray,
+    cursors: np.ndarray,
+    degrees: np.ndarray,
+) -> None:
+    """A counting sort of each bucket by row."""
+    cursor, column = raw(cursors), raw(work)
+    while True:
+        bucket = first + take_ticket(raw(ticket))
+        if bucket >= last:
+            return
+        size, base = starts[bucket + 1] - starts[bucket], bucket << shift
+        index, low_row = (
+            raw(indices[starts[bucket] :]),
+            raw(low_rows[starts[bucket] - starts[first] :]),
+        )
+        count, total = min(1 << shift, len(degrees) - base), 0
+        for row in range(count):
+            cursor[row] = 0
+        for k in range(size):
+            cursor[low_row[k]] += 1
+            column[k] = index[k]
+        for row in range(count):
+            raw(degrees)[base + row] = cursor[row]
+            cursor[row], total = total, total + cursor[row]
+        for k in range(size):
+            row = low_row[k]
+            at = cursor[row]
+            index[at], cursor[row] = column[k], at + 1
