@@ -5,10 +5,11 @@ A vertex's owner is in the grid column that has it as a tail, so no transpose co
 
 import numpy as np
 
+from ...runtime import pool
 from ...runtime.intrinsics import raw
 from ...runtime.jit import kernel
 from ...sparse import bitmap
-from .dealing import undealt
+from .dealing import WIDEST, undealt
 from .layout import Layout
 
 
@@ -34,7 +35,9 @@ def expand_bitmap(layout: Layout, piece: np.ndarray) -> np.ndarray:
         return piece
     with ranks.meter.phase("expand"):
         joined, counts = ranks.column.allgatherv(piece, (d.sizes[:, j] + 63) >> 6)
-    whole = bitmap.zeros(layout.tails)
+    whole = pool.empty(bitmap.words(layout.tails), np.int64)
+    if d.shift < WIDEST:
+        whole.fill(0)
     for i, part in enumerate(np.split(joined, np.cumsum(counts)[:-1])):
         _interleave(d.pr, d.shift, i, d.starts[i, j] - d.gaps[i, j], layout.tail_base, part, whole)
     return whole
@@ -58,8 +61,11 @@ def _interleave(
     pr: int, shift: int, row: int, first: int, base: int, piece: np.ndarray, whole: np.ndarray
 ) -> None:
     """Copy each stripe of a row's piece, whose numbers start at `first`, to its tails' bits."""
-    width = 1 << shift
-    mask = -1 if width == 64 else (1 << width) - 1
+    if shift == WIDEST:  # Whole words, of which every one is written.
+        for w in range(len(piece)):
+            raw(whole)[undealt(pr, WIDEST, row, first + 64 * w) - base >> 6] = piece[w]
+        return
+    mask = (1 << (1 << shift)) - 1
     for w in range(len(piece)):
         for k in range(64 >> shift if piece[w] else 0):
             tail = undealt(pr, shift, row, first + 64 * w + (k << shift)) - base

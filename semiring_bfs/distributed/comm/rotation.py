@@ -42,6 +42,9 @@ def rotate(layout: Layout, own: np.ndarray, least: bool) -> Iterator[tuple[Span,
     """
     row, meter, pieces, j = layout.ranks.row, layout.ranks.meter, layout.pieces, layout.j
     pc, left, right = len(pieces), (j - 1) % len(pieces), (j + 1) % len(pieces)
+    if pc == 1:
+        yield from ((part, own) for part in parts_of(layout, layout.own))
+        return
     completed = pool.empty(bitmap.words(layout.heads), np.int64)
     completed[layout.own.words] = own
     ours = [_within(layout.own, part) for part in parts_of(layout, layout.own)]
@@ -68,8 +71,7 @@ def rotate(layout: Layout, own: np.ndarray, least: bool) -> Iterator[tuple[Span,
             if to != j:
                 with meter.phase(phase):
                     pending += row.post([(to, completed[part.words])], [], tag)
-            if pc > 1:
-                row.progress()
+            row.progress()
     with meter.phase("updates"):
         row.wait(pending)
     for bits in completed[layout.own.words], *returned.values():
