@@ -1,6 +1,6 @@
 """A rectangle of the adjacency matrix, in the orientations and layouts that the engines need."""
 
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from typing import Any, TypeVar
 
 import numpy as np
@@ -27,6 +27,8 @@ class Block:
     prepared = True
     #: Whether the rows are known to be ascending and free of duplicates.
     ascending = True
+    #: The vertices that deep searches have reached, without a layout for them.
+    pushed = 0
 
     def __init__(self, by_tail: Rows | None, by_head: Rows | None = None, offset: int = 0) -> None:
         given = {"by_tail": by_tail, "by_head": by_head}
@@ -56,13 +58,18 @@ class Block:
     def nbytes(self) -> int:
         """The size of everything built so far."""
         distinct = {id(layout): layout for layout in self._layouts.copy().values()}.values()
-        return sum(getattr(layout, "ss", layout).nbytes for layout in distinct)
+        return sum(
+            getattr(layout, "ss", layout).nbytes for layout in distinct if layout is not None
+        )
 
     def derived(self, key: Hashable, make: Callable[[], T]) -> T:
         """Build a layout once. Threads that race may each build it, and all get the same one."""
         if key not in self._layouts:
             self._layouts.setdefault(key, make())
         return self._layouts[key]
+
+    def has(self, key: Hashable) -> bool:
+        return key in self._layouts
 
     def __getstate__(self) -> dict[str, object]:
         """Leave out the GraphBLAS copies, which are not safe to export from a forked child."""
@@ -74,6 +81,10 @@ class Block:
         if "by_tail" in self._layouts:
             return self.by_tail.batches()
         return ((tails, heads) for heads, tails in self.by_head.batches())
+
+    def edges(self) -> Iterable[Rows | tuple[np.ndarray, np.ndarray]]:
+        """The rows by tail if they are there; else `batches`."""
+        return [self.by_tail] if self.has("by_tail") else self.batches()
 
     def in_degrees(self) -> np.ndarray:
         """The edges into each head, counted without building a transpose."""

@@ -1,11 +1,11 @@
 """The first kernel: from raw tuples to a graph."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from ..model.adjacency import Adjacency, EdgeArrays
+from ..model.adjacency import Adjacency, Edges
 from ..model.local_graph import LocalGraph, block_of, each_way
 from ..model.names import Names
 from ..sparse import build
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 class Constructed(NamedTuple):
     graph: Adjacency
     #: The edges that a tree is validated against, as the graph's block numbers them.
-    edges: Callable[[], Iterator[EdgeArrays]]
+    edges: Callable[[], Iterable[Edges]]
 
 
 #: Takes this process's tails and heads, and the number of vertices.
@@ -38,4 +38,4 @@ def on_grid(
     from ..distributed.algebra.edge_sources import from_tuples
 
     graph = from_tuples(ranks, tails, heads, n, storage)
-    return Constructed(graph, graph.block.batches)
+    return Constructed(graph, graph.block.edges)

@@ -1,7 +1,7 @@
 """What a graph on one machine and a graph on a grid have in common."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterable
 from typing import Generic, TypeVar
 
 import numpy as np
@@ -11,11 +11,14 @@ from ..engines.block import Block
 from ..runtime.forks import cached
 from ..runtime.team import Team
 from ..sparse.inspect import sample_entries
+from ..sparse.rows import Rows
 from .face import Face
 from .names import Names
 from .ownership import Ownership
 
 EdgeArrays = tuple[np.ndarray, np.ndarray]
+#: Tails and heads, or a row of heads for each tail.
+Edges = EdgeArrays | Rows
 _SAMPLED = 512
 
 
@@ -64,7 +67,7 @@ class Adjacency(ABC):
         """Whether the graph has any of the few edges that the processes name."""
 
     @abstractmethod
-    def edges_to_check(self, directed: bool) -> tuple[Ownership, Iterator[EdgeArrays]]:
+    def edges_to_check(self, directed: bool) -> tuple[Ownership, Iterable[Edges]]:
         """The edges that a search follows, in batches, and the ownership that numbers them."""
 
     def balance(self) -> dict[str, float]:

@@ -1,6 +1,6 @@
 """A graph on one machine: a single block, and the vertices' names."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from ..sparse import build
 from ..sparse.inspect import holds, survey
 from ..sparse.rows import Rows
 from ..sparse.transposition import transpose
-from .adjacency import Adjacency, EdgeArrays, GraphFace
+from .adjacency import Adjacency, EdgeArrays, Edges, GraphFace
 from .face import inside
 from .inputs import Pattern, is_graphblas, pattern_of
 from .names import Names
@@ -87,9 +87,10 @@ class LocalGraph(Adjacency):
     def has_edges(self, tails: np.ndarray, heads: np.ndarray) -> bool:
         return bool(holds(self.block.by_tail, tails, heads).any())
 
-    def edges_to_check(self, directed: bool) -> tuple[Ownership, Iterator[EdgeArrays]]:
-        batches = self.block.batches()
-        return self.ownership, batches if directed else each_way(batches)
+    def edges_to_check(self, directed: bool) -> tuple[Ownership, Iterable[Edges]]:
+        if directed:
+            return self.ownership, self.block.edges()
+        return self.ownership, each_way(self.block.batches())
 
 
 def team_of(A: GraphLike) -> Team:

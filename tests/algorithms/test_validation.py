@@ -64,3 +64,31 @@ def test_a_changed_parent_passes_only_if_it_is_another_valid_one(seed, v, parent
         assert not valid
     else:
         assert valid
+
+
+@pytest.mark.parametrize("depth", [1, 2, 5, 6, 13, 14, 29, 30, 61, 62, 300])
+@pytest.mark.parametrize("form", ["csr", "csc"])
+def test_every_width_of_a_level(as_if_large, depth, form):
+    """Codes change their layout at these depths. The last vertex is off the path."""
+    path, n = [(k, k + 1) for k in range(depth)], depth + 2
+    parents = [0, *range(depth), -1]
+    validate(from_pairs(path, n).asformat(form), 0, parents)
+    for edges, words in (
+        ([*path, (depth, n - 1)], f"from level {depth} to a vertex that is not reached"),
+        ([*path[:-1], (n - 1, depth)], f"{depth - 1} -> {depth} is not in the graph"),
+        *[([*path, (depth - 2, depth)], f"level {depth - 2} to level {depth}")] * (depth > 1),
+    ):
+        with pytest.raises(InvalidTree, match=words):
+            validate(from_pairs(edges, n).asformat(form), 0, parents)
+
+
+@pytest.mark.parametrize("form", ["csr", "csc"])
+def test_one_wrong_parent_among_thousands_with_like_codes(as_if_large, form):
+    n = 6000
+    B = from_pairs([(0, v) for v in range(1, 3000)] + [(v, v + 3000) for v in range(3000)], n)
+    parents = np.array(queue_bfs(B, 0)[0])
+    validate(B.asformat(form), 0, parents)
+    for wrong in range(2, 200):
+        parents[3001] = wrong
+        with pytest.raises(InvalidTree, match=f"{wrong} -> 3001 is not in the graph"):
+            validate(B.asformat(form), 0, parents)

@@ -1,6 +1,6 @@
 """A square sparse matrix, cut into one block per rank: what is behind a `DistMatrix`."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -8,7 +8,7 @@ import numpy as np
 from ... import choices, engines
 from ...checks import arguments
 from ...engines.fused import pairs
-from ...model.adjacency import Adjacency, EdgeArrays
+from ...model.adjacency import Adjacency, Edges
 from ...model.names import Names
 from ...runtime import graphblas
 from ...runtime.forks import cached
@@ -91,9 +91,9 @@ class GridMatrix(Adjacency):
         found = holds(self.block.by_tail, tails - self.layout.tail_base, dealing.locate(heads)[1])
         return self.ranks.any(found.any())
 
-    def edges_to_check(self, directed: bool) -> tuple[Layout, Iterator[EdgeArrays]]:
+    def edges_to_check(self, directed: bool) -> tuple[Layout, Iterable[Edges]]:
         matrix = self if directed else self.both_ways()
-        return matrix.layout, matrix.block.batches()
+        return matrix.layout, matrix.block.edges()
 
     def both_ways(self) -> "GridMatrix":
         return self._mirrored if self.directed else self

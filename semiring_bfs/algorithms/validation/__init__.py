@@ -1,0 +1,140 @@
+"""`validate`: Graph500's rules for a breadth-first tree. Nothing here is shared with the search.
+
+1. The parents form trees, rooted at the sources.
+2. Each tree edge joins consecutive levels (the levels are derived from the tree).
+3. No edge of the graph skips a level.
+4. The trees span everything that the sources can reach.
+5. Each tree edge is an edge of the graph.
+
+On a grid, a rank sees only its row's and its column's share of the tree.
+"""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from ...checks import arguments
+from ...checks.values import ids_of, is_graphblas_vector, shown
+from ...foreign import GraphLike, Numbers, Vertices
+from ...model.adjacency import Adjacency, Edges, GraphFace
+from ...model.face import Face, inside
+from ...model.local_graph import LocalGraph
+from ...model.names import Names
+from ...model.ownership import Ownership, Spread
+from ...runtime import graphblas
+from ...sparse.rows import signed_type
+from .depths import tree_levels
+from .edges import edge_faults
+from .faults import Fault, first_of
+
+
+class InvalidTree(ValueError):
+    """The parents are not a breadth-first tree of the graph."""
+
+
+def validate(
+    A: GraphLike,
+    source: Vertices,
+    parents: Numbers,
+    *,
+    directed: bool = True,
+    max_depth: int | None = None,
+) -> None:
+    """Raise `InvalidTree` unless `parents` is a breadth-first tree of `A` from `source`.
+
+    Parameters
+    ----------
+    A, source, directed, max_depth
+        As they were given to `bfs`. After a search with a `target`, pass the result's `depth` as
+        `max_depth`. On a `DistMatrix` the call is collective, and gathers nothing.
+    parents
+        The position of each vertex's parent: itself for a source, −1 if unreached. A masked
+        item, or one that a ``graphblas.Vector`` or a `DistVector` lacks, is unreached too.
+    """
+    graph: Adjacency = inside(A) if isinstance(A, GraphFace) else LocalGraph.as_given(A)
+    with graph.team.together():
+        directed, max_depth = arguments.flag("directed", directed), arguments.depth_limit(max_depth)
+    graph.team.same("the arguments of validate", directed, max_depth, isinstance(parents, Face))
+    sources, (ownership, edges) = graph.names.sources(source), graph.edges_to_check(directed)
+    check_tree(edges, ownership, graph.names, sources, _own_parents(parents, ownership), max_depth)
+
+
+def check_tree(
+    edges: Iterable[Edges],
+    ownership: Ownership,
+    names: Names,
+    sources: np.ndarray,
+    parents: np.ndarray,
+    max_depth: int | None,
+) -> None:
+    """The five rules, for our piece of the parents, which lie in −1 … n − 1. Collective."""
+    team = ownership.team
+
+    def report(fault: Fault | None) -> None:
+        if team.any(fault):
+            speaks = team.max(-team.rank if fault else -team.size) == -team.rank
+            named = team.joined(np.array(fault.vertices if fault and speaks else [], np.int64))
+            labels = names.at(named).tolist()
+            with team.together():
+                if fault and speaks:
+                    raise InvalidTree(fault.message.format(*map(shown, labels)))
+
+    team.require(50 * ownership.own_size + 20 * ownership.n // min(team.shape), "validating")
+    roots = np.flatnonzero(
+        parents == ownership.vertices(np.arange(len(parents), dtype=parents.dtype))
+    )
+    report(_root_fault(ownership.vertices(roots), sources[ownership.places(sources) >= 0]))
+    levels, fault = tree_levels(ownership, parents, roots, max_depth)
+    report(fault)
+    for fault in edge_faults(edges, ownership, parents, levels, max_depth):
+        report(fault)
+
+
+def _own_parents(parents: Numbers, ownership: Ownership) -> np.ndarray:
+    """Our piece of the parents, however they were given, as signed integers from −1 to n − 1."""
+    n, own, team = ownership.n, ownership.own_size, ownership.team
+    if isinstance(parents, Face) and isinstance(spread := inside(parents), Spread):
+        entries = spread.entries_by(ownership)
+        with team.together():
+            return _checked(_filled(own, *entries), own, n)
+    with team.together():
+        if is_graphblas_vector(parents):
+            with graphblas.reading():
+                parents = _filled(parents.size, *parents.to_coo())
+        elif isinstance(parents, np.ma.MaskedArray) and parents.ndim == 1:
+            parents = _filled(len(parents), ~np.ma.getmaskarray(parents), parents.compressed())
+        whole = _checked(parents, n, n)
+        return whole if own == n else whole[ownership.vertices(np.arange(own))]
+
+
+def _checked(given: Numbers, size: int, n: int) -> np.ndarray:
+    try:
+        parents = ids_of(given, "parents")
+    except (TypeError, ValueError) as error:
+        cause = str(error).partition(";")[0]
+        raise InvalidTree(f"{cause}; give a dense array by position, with -1 for none") from None
+    if parents.shape != (size,) or (parents.dtype.kind not in "iu" and size):
+        hint = "; give -1 for no parent, then use .astype(int)" * (parents.dtype.kind == "f")
+        raise InvalidTree(
+            f"parents must be {n} integers, not {parents.dtype} of shape {parents.shape}{hint}"
+        )
+    if size and (parents.min() < -1 or parents.max() >= n):
+        bad = parents.min() if parents.min() < -1 else parents.max()
+        raise InvalidTree(f"parents holds {bad}, but a parent is -1 or a position below {n}")
+    return parents.astype(signed_type(n), copy=False)
+
+
+def _filled(size: int, places: np.ndarray, parents: np.ndarray) -> np.ndarray:
+    """The parents of some vertices, with −1 for the others. Non-integers keep their type."""
+    if parents.dtype.kind not in "iu":
+        return np.zeros(size, parents.dtype)
+    dense = np.full(size, -1, np.int32 if parents.dtype == np.int32 else np.int64)
+    dense[places] = np.minimum(parents, 2**63 - 1) if parents.dtype == np.uint64 else parents
+    return dense
+
+
+def _root_fault(roots: np.ndarray, sources: np.ndarray) -> Fault | None:
+    """Rule 1: the sources, and only they, are roots."""
+    return first_of(
+        "the source {} is not its own parent", np.setdiff1d(sources, roots)
+    ) or first_of("{} is its own parent, but is not a source", np.setdiff1d(roots, sources))
