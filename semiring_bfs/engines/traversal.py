@@ -12,6 +12,29 @@ class Run(NamedTuple):
     edges: list[int | None]
 
 
+#: The directions, as kernels give them.
+PUSH, PULL = 1, 2
+
+
+class Rule(NamedTuple):
+    """The switch, for a kernel that runs the level loop itself."""
+
+    only: int  # The one direction allowed, or 0.
+    alpha: int
+    beta: int
+    safe_edges: int
+
+
+class Searched(NamedTuple):
+    """What a kernel that runs the level loop leaves."""
+
+    parents: np.ndarray
+    levels: np.ndarray
+    #: A row per level: its vertices, and the direction and the edges of its product. The last
+    #: level has made none, and may be empty.
+    log: np.ndarray
+
+
 class Traversal(Protocol):
     """The frontier, the visited set and the tree so far."""
 

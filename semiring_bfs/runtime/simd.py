@@ -3,15 +3,18 @@
 They read, and those that write also write, all 64 places: these must exist, and be this thread's.
 """
 
-from llvmlite import binding, ir
-from numba import types
+from llvmlite import ir
+from numba import config, types
+from numba.core.codegen import get_host_cpu_features
 from numba.extending import intrinsic
 
 from ..foreign import Builder, LLVMValue, NumbaContext, NumbaType
 from .intrinsics import I1, I32, I64, Intrinsic, Values, call
 
 #: Without AVX-512, LLVM turns a masked gather into a branch per lane, which is slower than a loop.
-FAST_GATHER = binding.get_host_cpu_features().get("avx512bw", False)
+FAST_GATHER = "+avx512bw" in (
+    get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
+)
 
 _MASK = ir.VectorType(I1, 64)
 _COMPRESS = "llvm.experimental.vector.compress"
@@ -66,15 +69,39 @@ def members(_: object, bitmap: NumbaType, vertices: NumbaType, mask: NumbaType) 
 
 
 @intrinsic
-def equal(_: object, pointer: NumbaType, value: NumbaType) -> Intrinsic:
-    """The bits k for which pointer[k] == value."""
+def matching(_: object, pointer: NumbaType, bits: NumbaType, value: NumbaType) -> Intrinsic:
+    """The bits k for which pointer[k] & bits == value."""
 
     def emit(context: NumbaContext, builder: Builder, _: object, arguments: Values) -> LLVMValue:
         items = builder.load(_lanes(builder, arguments[0]), align=1)
-        same = builder.icmp_unsigned("==", items, _repeated(builder, arguments[1]))
-        return builder.bitcast(same, I64)
+        kept, wanted = (_repeated(builder, given) for given in arguments[1:])
+        return builder.bitcast(builder.icmp_unsigned("==", builder.and_(items, kept), wanted), I64)
+
+    return types.int64(pointer, pointer.dtype, pointer.dtype), emit
+
+
+@intrinsic
+def at_least(_: object, pointer: NumbaType, value: NumbaType) -> Intrinsic:
+    """The bits k for which pointer[k] >= value, without signs."""
+
+    def emit(context: NumbaContext, builder: Builder, _: object, arguments: Values) -> LLVMValue:
+        items = builder.load(_lanes(builder, arguments[0]), align=1)
+        return builder.bitcast(
+            builder.icmp_unsigned(">=", items, _repeated(builder, arguments[1])), I64
+        )
 
     return types.int64(pointer, pointer.dtype), emit
+
+
+@intrinsic
+def copy_row(_: object, target: NumbaType, source: NumbaType, shape: NumbaType) -> Intrinsic:
+    """Copy just as many items as the tuple `shape` has."""
+
+    def emit(context: NumbaContext, builder: Builder, _: object, arguments: Values) -> None:
+        into, out_of = (_lanes(builder, pointer, len(shape)) for pointer in arguments[:2])
+        builder.store(builder.load(out_of, align=1), into, 1)
+
+    return types.void(target, source, shape), emit
 
 
 @intrinsic

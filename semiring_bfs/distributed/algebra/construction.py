@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ...engines.block import Block
+from ...engines.fused.bits import first_bits
 from ...runtime import pool, progress
 from ...runtime.intrinsics import count_bits, raw, scratch
 from ...runtime.jit import kernel
-from ...runtime.simd import FAST_GATHER, equal, pack_where
+from ...runtime.simd import FAST_GATHER, matching, pack_where
 from ...sparse import build
 from ...sparse.rows import Rows, frozen
 from ...sparse.transposition import transpose
@@ -177,9 +178,7 @@ def _pack_by_holder(located: np.ndarray, size: int, counts: np.ndarray, out: np.
     for rank in range(len(counts)):
         first = at
         for k in range(0, size, 64):
-            ours = equal(raw(located[2, k:]), rank) & (
-                -1 if size - k >= 64 else (1 << size - k) - 1
-            )
+            ours = matching(raw(located[2, k:]), -1, rank) & first_bits(size - k)
             pack_where(raw(out[0, at:]), raw(located[0, k:]), ours)
             pack_where(raw(out[1, at:]), raw(located[1, k:]), ours)
             at += count_bits(ours)

@@ -23,6 +23,12 @@ def add(words: np.ndarray, v: int) -> None:
 
 
 @helper
+def first_bits(count: int) -> int:
+    """A word with its first `count` bits set, or all of them."""
+    return -1 if count >= 64 else (1 << count) - 1
+
+
+@helper
 def lesser(parent: int, candidate: int) -> int:
     """The semiring's ⊕: the minimum, where −1 stands for infinity."""
     return i64(min(np.uint64(i64(parent)), np.uint64(i64(candidate))))

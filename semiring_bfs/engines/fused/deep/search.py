@@ -1,0 +1,228 @@
+"""Top-down (Algorithm 1) on a deep graph's layout, with all threads inside one compiled call.
+
+A level lasts microseconds, so the threads meet in memory. Each claims its own part of the level,
+and then any that is still free: a thread without a core holds nobody up, unless it loses the core
+in the middle of a part. Whoever finishes the last part opens the next level.
+"""
+
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from ....runtime import pool
+from ....runtime.atomics import claim, count_in, load, store, wait_while
+from ....runtime.intrinsics import count_bits, i64, moved, prefetch, raw
+from ....runtime.jit import helper, kernel
+from ....runtime.simd import at_least, copy_row, matching, pack_where
+from ....runtime.threads import in_parallel, over_ranges, worthwhile
+from ....sparse.rows import Rows, signed_type
+from ...traversal import PUSH, Searched
+from .. import traversal
+from ..bits import first_bits, unreached
+from .layout import Layout
+
+# A part's words: the levels claimed; its frontier's size and edges; the size of the next one so
+# far; how much it has sent; and which of that the others are to read. 16 words keep parts apart.
+_CLAIMED, _SIZE, _EDGES, _NEXT, _SENT, _FROM, _TO, _WORDS = 0, 1, 2, 3, 4, 8, 9, 16
+# The clock's: the open level, or _OVER; the parts finished; and the last level that was closed.
+_LEVEL, _FINISHED, _CLOSED, _OVER = 0, 8, 9, -1
+_UNREACHED = 2**32 - 1
+# Entries are worked on this many at a time, in the first-level cache.
+_BATCH = 1024
+_AHEAD = 24
+
+
+class _State(NamedTuple):
+    keys: np.ndarray
+    queues: np.ndarray  # [part, level % 2]: its frontier.
+    outboxes: np.ndarray  # [part]: the entries that it has sent to others.
+    lists: np.ndarray  # [part]: three for a batch.
+    words: np.ndarray  # A row for each part, then the clock.
+    log: np.ndarray
+    target: int
+    depth: int
+
+
+def search(
+    layout: Layout, by_head: Rows, sources: np.ndarray, target: int, depth: int, threads: int
+) -> Searched:
+    """To `target` (or −1), and for at most `depth` levels."""
+    n, parts, shift = by_head.nrows, layout.parts, layout.region_bits
+    room = (-(-(n + 1) >> shift) // parts + 1 << shift) + 64
+    state = _State(
+        unreached(n, np.uint32, threads),
+        pool.empty(2 * parts * room, np.uint32).reshape(parts, 2, room),
+        pool.empty(parts * (layout.most_sent + 64), np.uint32).reshape(parts, -1),
+        np.empty((parts, 3, _BATCH + 128), np.uint32),
+        np.zeros((parts + 1, _WORDS), np.int64),
+        np.empty((traversal.LONGEST_RUN, 3), np.int64),
+        -1 if target < 0 else int(layout.numbers[target]),
+        depth,
+    )
+    _begin(layout, state, sources)
+    clock, logs, width = state.words[-1], [], (0,) * layout.width  # The kernel sees its length.
+    while (first := int(clock[_LEVEL])) != _OVER:
+        in_parallel(partial(_work, layout, state, width, first), min(threads, parts))
+        logs.append(state.log[: clock[_CLOSED] + 1 - first].copy())
+    parents, levels = (pool.empty(n, signed_type(n)) for _ in range(2))
+    tree = layout, by_head, state.keys, int(clock[_CLOSED]), parents, levels
+    over_ranges(partial(_write_tree, *tree), n, worthwhile(threads, n // 2))
+    return Searched(parents, levels, np.concatenate(logs).ravel())
+
+
+@kernel
+def _begin(layout: Layout, state: _State, sources: np.ndarray) -> None:
+    for source in sources:
+        v = i64(layout.numbers[source])
+        part = (v >> layout.region_bits) % layout.parts
+        state.keys[v], state.queues[part, 0, state.words[part, _NEXT]] = 0, v
+        state.words[part, _NEXT] += 1
+
+
+@kernel
+def _work(layout: Layout, state: _State, width: tuple[int, ...], first: int, thread: int) -> None:
+    """Take part in the levels from `first` on, until the search is over or its log is full."""
+    parts, clock = layout.parts, raw(state.words[layout.parts])
+    while True:
+        level = load(clock)
+        if level == _OVER or level == first + len(state.log):
+            return
+        for k in range(parts):
+            part = (thread + k) % parts
+            words = raw(state.words[part])
+            if load(words) == level and claim(words, level):
+                _step(layout, state, width, part, level)
+                if count_in(moved(clock, _FINISHED)) == (level + 1) * parts:
+                    _close(layout, state, level, first)
+        wait_while(clock, level)
+
+
+@helper
+def _step(layout: Layout, state: _State, shape: tuple[int, ...], part: int, level: int) -> None:
+    """Complete a part's frontier with what the others sent it, and expand that.
+
+    Each loop does one thing to a whole batch. So it either runs in vectors, or has nothing to wait
+    for between its trips to memory.
+    """
+    width = len(shape)
+    bits, parts, key, words = layout.bits, layout.parts, raw(state.keys), raw(state.words[part])
+    frontier, found = raw(state.queues[part, level & 1]), raw(state.queues[part, ~level & 1])
+    size, shift, padding = words[_NEXT], bits + layout.region_bits, (1 << bits) - 1
+    for other in range(parts):
+        for k in range(state.words[other, _FROM], state.words[other, _TO] * (other != part)):
+            entry = i64(state.outboxes[other, k])
+            if _part_of(entry >> shift, parts) == part:
+                size = _offer(key, entry, level << bits, bits, frontier, size)
+    rows, extra, outbox = raw(layout.rows), raw(layout.extra), raw(state.outboxes[part])
+    batch, entries, later = (
+        raw(state.lists[part, 0]),
+        raw(state.lists[part, 1]),
+        raw(state.lists[part, 2]),
+    )
+    offered, count, edges, sent = level + 1 << bits, 0, 0, words[_SENT]
+    for start in range(0, size if level < state.depth else 0, _BATCH // width):
+        length = min(_BATCH // width, size - start)
+        for k in range(length):
+            prefetch(rows, width * i64(frontier[start + k + _AHEAD]))
+            copy_row(moved(batch, k * width), moved(rows, width * i64(frontier[start + k])), shape)
+        listed, waiting = _sort_out(batch, length * width, padding, entries, later)
+        for k in range(waiting):
+            prefetch(extra, i64(later[k]) >> bits)
+        edges += listed
+        for k in range(_improving(entries, listed, key, offered, bits, batch)):
+            count = _offer(key, i64(entries[k]), offered, bits, found, count)
+            prefetch(rows, width * (i64(entries[k]) >> bits))  # A whole level before its use.
+        for k in range(waiting):
+            at = i64(later[k]) >> bits
+            edges += extra[at]
+            for e in range(at + 1, at + 1 + i64(extra[at])):
+                if _part_of(i64(extra[e]) >> shift, parts) == part:
+                    count = _offer(key, i64(extra[e]), offered, bits, found, count)
+                else:
+                    outbox[sent], sent = extra[e], sent + 1
+    words[_SIZE], words[_EDGES], words[_NEXT], words[_SENT] = size, edges, count, sent
+
+
+@helper
+def _sort_out(
+    batch: np.ndarray, size: int, padding: int, entries: np.ndarray, later: np.ndarray
+) -> tuple[int, int]:
+    """List the entries that are edges, and those that point to extra ones. Returns both counts."""
+    listed = waiting = 0
+    for at in range(0, size, 64):
+        some, live = moved(batch, at), first_bits(size - at)
+        more = matching(some, padding, padding - 1) & live
+        real = live & ~(matching(some, padding, padding) | more)
+        pack_where(moved(entries, listed), some, real)
+        pack_where(moved(later, waiting), some, more)
+        listed, waiting = listed + count_bits(real), waiting + count_bits(more)
+    return listed, waiting
+
+
+@helper
+def _improving(
+    entries: np.ndarray, size: int, key: np.ndarray, offered: int, bits: int, spare: np.ndarray
+) -> int:
+    """The mask: keep the entries whose heads are not on an earlier level, and count them."""
+    kept = 0
+    for k in range(size):
+        spare[k] = key[i64(entries[k]) >> bits]
+    for at in range(0, size, 64):
+        new = at_least(moved(spare, at), offered) & first_bits(size - at)
+        pack_where(moved(entries, kept), moved(entries, at), new)
+        kept += count_bits(new)
+    return kept
+
+
+@helper
+def _part_of(region: int, parts: int) -> int:
+    return i64(np.uint32(region) % np.uint32(parts))
+
+
+@helper
+def _offer(
+    key: np.ndarray, entry: int, level: int, bits: int, found: np.ndarray, count: int
+) -> int:
+    """⊕ the entry's slot into its head's key, and list the head if it is new."""
+    v = entry >> bits
+    old = i64(key[v])
+    key[v], found[count] = min(old, level | entry & (1 << bits) - 1), v
+    return count + (old == _UNREACHED)
+
+
+@helper
+def _close(layout: Layout, state: _State, level: int, first: int) -> None:
+    """Log a level whose parts are all finished, and open the next."""
+    words, size, edges = state.words, 0, 0
+    for part in range(layout.parts):
+        size, edges = size + words[part, _SIZE], edges + words[part, _EDGES]
+        words[part, _FROM], words[part, _TO] = words[part, _TO], words[part, _SENT]
+    arrived = state.target >= 0 and i64(state.keys[state.target]) >> layout.bits <= level
+    over = arrived or not size or level == state.depth
+    row, clock = raw(state.log[level - first]), raw(words[layout.parts])
+    row[0], row[1], row[2], clock[_CLOSED] = size, 0 if over else PUSH, 0 if over else edges, level
+    store(clock, _OVER if over else level + 1)
+
+
+@kernel
+def _write_tree(
+    layout: Layout,
+    by_head: Rows,
+    keys: np.ndarray,
+    depth: int,
+    parents: np.ndarray,
+    levels: np.ndarray,
+    first: int,
+    last: int,
+) -> None:
+    """In the caller's order. A target is seen a level late, so leave out what is past `depth`."""
+    key, number, bits = raw(keys), raw(layout.numbers), layout.bits
+    indptr, index = raw(by_head.indptr), raw(by_head.indices)
+    for v in range(first, last):
+        prefetch(key, i64(number[min(v + 64, last - 1)]))
+        level, slot = i64(key[number[v]]) >> bits, i64(key[number[v]]) & (1 << bits) - 1
+        has_parent = (level > 0) & (level <= depth)
+        parent = i64(index[(i64(indptr[v]) + slot) * has_parent])
+        raw(levels)[v] = level if level <= depth else -1
+        raw(parents)[v] = parent if has_parent else v if level == 0 else -1
