@@ -61,7 +61,9 @@ class FusedTraversal:
     def push(self, most_levels: int, most_edges: int) -> Run:
         frontier, edges, light = self.as_list(), self.frontier_edges(), light_edges(self.n)
         if edges <= light:
-            return self._push_lightly(frontier, most_levels, min(max(most_edges, edges), light))
+            if edges > most_edges:  # The switch has allowed this level alone.
+                return self._push_lightly(frontier, 1, edges)
+            return self._push_lightly(frontier, most_levels, min(most_edges, light))
         if self._bitmap is None:  # A list that came from a bitmap is in order already.
             frontier.sort()
         self._advance(push(self.block, frontier, edges, self.visited, self.parents, self.threads))
