@@ -47,9 +47,10 @@ class Graph(GraphFace[LocalGraph]):
         return face(Graph, self._inner.transposed())
 
     def prepare(self, semiring: str = "min", engine: str = "auto") -> "Graph":
-        """Build now what a first such search would build, and return the graph."""
+        """Build now what such searches would build, and return the graph."""
         arguments.choice("semiring", semiring, choices.SEMIRINGS)
-        self._inner.prepare(semiring, arguments.choice("engine", engine, choices.ENGINES))
+        arguments.choice("engine", engine, choices.ENGINES)
+        self._inner.prepare(semiring, engine, many=True)
         return self
 
     def __repr__(self) -> str:

@@ -1,6 +1,7 @@
 """The answer of a search."""
 
 import copy
+from itertools import accumulate
 from typing import TYPE_CHECKING, Generic, Self, TypeVar
 
 import numpy as np
@@ -130,7 +131,7 @@ class BFSResult(Result[Tree]):
     def layers(self) -> list[list[Vertex]]:
         """The vertices of each level, in order of position."""
         names = self._inner.names.at(self._inner.by_level()).tolist()
-        ends = np.cumsum(self.level_sizes).tolist()
+        ends = accumulate(self.level_sizes)
         return [names[end - size : end] for end, size in zip(ends, self.level_sizes, strict=True)]
 
     def tree(self) -> SciPyMatrix:
@@ -148,7 +149,7 @@ class BFSResult(Result[Tree]):
             import pandas
         except ImportError as error:
             raise ImportError("to_pandas() needs pandas: pip install pandas") from error
-        return pandas.DataFrame(self._inner.rows(self._inner.by_level())._asdict())
+        return pandas.DataFrame(self._inner.all_rows()._asdict())
 
     def _facts(self) -> dict[str, str]:
         sources = self._inner.names.at(np.flatnonzero(self.levels == 0))

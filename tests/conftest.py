@@ -4,7 +4,8 @@ import sys
 import pytest
 from hypothesis import HealthCheck, settings
 
-from semiring_bfs.engines.fused import traversal
+from semiring_bfs.algorithms import at_once
+from semiring_bfs.engines.fused import balls, small, traversal
 from semiring_bfs.runtime import threads
 from semiring_bfs.sparse import build, rows
 from tests.helpers import HAS_GRAPHBLAS
@@ -32,7 +33,17 @@ def as_if_large(monkeypatch):
     """Send small graphs down the paths of large ones: compiled, threaded, with heavy pushes."""
     monkeypatch.setattr(threads, "WORK_PER_THREAD", 1)
     monkeypatch.setattr(build, "SMALL", 0)
+    monkeypatch.setattr(small, "MOST_VERTICES", 0)
     monkeypatch.setattr(traversal, "light_edges", lambda n: 2)
+
+
+@pytest.fixture
+def in_balls(monkeypatch):
+    """Start every search of a Graph in a ball, which soon needs more room and may give up."""
+    monkeypatch.setattr(balls, "WORTHWHILE", 0)
+    monkeypatch.setattr(balls, "FIRST_ROOM", 2)
+    monkeypatch.setattr(at_once, "VERTICES_PER_EDGE", 1)
+    monkeypatch.setattr(at_once, "WITH_A_LIMIT", 1)
 
 
 @pytest.fixture

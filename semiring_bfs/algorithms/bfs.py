@@ -11,6 +11,7 @@ import numpy as np
 
 from .. import choices, engines
 from ..checks import arguments
+from ..engines.fused.deep import shape
 from ..engines.traversal import Traversal
 from ..foreign import GraphLike, Vertex, Vertices
 from ..model.adjacency import Adjacency
@@ -18,6 +19,7 @@ from ..model.face import face
 from ..model.local_graph import LocalGraph, graph_of, team_of
 from ..model.tree import Record, Tree
 from ..result import BFSResult
+from .at_once import search_at_once
 from .level_loop import run_levels
 from .switch import Switch, direction_name
 
@@ -112,13 +114,28 @@ def search(
     started, names = started or perf_counter(), graph.names
     sources = names.sources(source)
     goal = None if target is None else names.index(target, "target")
+    return search_from(graph, sources, goal, options, started)
+
+
+def search_from(
+    graph: Adjacency, sources: np.ndarray, goal: int | None, options: Options, started: float = 0.0
+) -> Tree:
+    """`search`, by positions."""
+    started, names = started or perf_counter(), graph.names
     engine, threads = graph.engine_for(options.engine), options.threads or graph.team.threads
     switch = Switch(options.direction, options.semiring, names.n, graph.nnz)
+    if engine == "fused" and isinstance(graph, LocalGraph):
+        limits = goal, options.max_depth
+        if quick := search_at_once(graph, sources, *limits, options.semiring, switch.rule, threads):
+            quick.threads, quick.seconds = threads, perf_counter() - started
+            return quick
     with engines.running(engine, threads):
         traversal, kind = _begin(graph, engine, sources, goal, options.semiring, threads)
         sizes, log = run_levels(traversal, switch, options.max_depth)
         parents, levels = traversal.arrays()
         log.traffic = traversal.traffic()
+    if engine == "fused":
+        shape.note_search(graph.block, len(sizes), sum(sizes))
     record = Record(sizes, log, engine, threads, perf_counter() - started)
     return kind(names, graph.ownership, parents, levels, record)
 

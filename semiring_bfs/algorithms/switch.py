@@ -2,19 +2,20 @@
 
 from ..checks import arguments
 from ..choices import BOTTOM_UP, DIRECTIONS, TOP_DOWN
-from ..engines.traversal import Traversal
+from ..engines.traversal import PULL, PUSH, Rule, Traversal
 
 # The best of a sweep over 40 roots of R-MAT 22. Halving or doubling either costs under a tenth.
 ALPHA = {"min": 8, "any": 12}
 BETA = 200
 # A pull visits every unreached vertex, so it cannot win against fewer than n / GAMMA edges.
 GAMMA = 2
+_ALIASES = {"push": TOP_DOWN, "pull": BOTTOM_UP}
 
 
 def direction_name(direction: object) -> str:
     """The `direction` argument, checked, with its aliases resolved."""
     name = arguments.choice("direction", direction, DIRECTIONS)
-    return {"push": TOP_DOWN, "pull": BOTTOM_UP}.get(name, name)
+    return _ALIASES.get(name, name)
 
 
 class Switch:
@@ -30,6 +31,12 @@ class Switch:
         self.unexplored, self.last_size = m, 0
         #: A traversal may go on pushing without asking while mf is at most this.
         self.safe_edges = m if self.forced else n // GAMMA
+
+    @property
+    def rule(self) -> Rule:
+        """For `engines/fused/small.py`, which chooses as `choose` does."""
+        only = (PUSH if self.direction == TOP_DOWN else PULL) * self.forced
+        return Rule(only, self.alpha, BETA, self.safe_edges)
 
     def choose(self, traversal: Traversal) -> str:
         """The direction of the next product."""

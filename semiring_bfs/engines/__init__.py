@@ -6,9 +6,12 @@ import numpy as np
 
 from ..runtime import graphblas as runtime
 from .block import Block
+from .fused import balls, small
+from .fused.deep import search as deep
+from .fused.deep import shape
 from .fused.leads import leads_of
 from .fused.traversal import FusedTraversal, load_kernels
-from .traversal import Traversal
+from .traversal import Rule, Traversal
 
 # Compiling takes seconds, and python-graphblas under a millisecond per level. So a process whose
 # only searches are a few on tiny graphs gets its answers sooner without the fused engine.
@@ -59,3 +62,21 @@ def prepare(block: Block, semiring: str, engine: str, threads: int) -> None:
 
         with runtime.threads(threads):
             graphblas.prepare(block)
+
+
+def prepare_whole(block: Block, semiring: str, engine: str, threads: int, many: bool) -> None:
+    """The same for a whole graph. Only for `many` searches is a deep graph laid out."""
+    if choose(engine, False, TINY) != "fused":
+        prepare(block, semiring, engine, threads)
+        return
+    nobody = np.zeros(0, np.int64)
+    if block.heads >= balls.WORTHWHILE:
+        balls.search(block, nobody, -1, 0, 0)
+    if many and (layout := shape.layout_of(block)):
+        deep.search(layout, block.by_head, nobody, -1, 0, threads)
+    elif small.is_small(block):
+        small.search(block, nobody, -1, 0, semiring, Rule(0, 1, 1, 0))
+    elif not many and shape.may_be_deep(block):  # It may never pull.
+        load_kernels(block.by_tail.indptr.dtype, block.by_tail.indices.dtype)
+    else:
+        prepare(block, semiring, engine, threads)

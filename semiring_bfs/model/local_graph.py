@@ -78,8 +78,8 @@ class LocalGraph(Adjacency):
     def engine_for(self, engine: str) -> str:
         return engines.choose(engine, self.algebraic, self.n + self.nnz)
 
-    def prepare(self, semiring: str, engine: str) -> None:
-        engines.prepare(self.block, semiring, engine, default_threads())
+    def prepare(self, semiring: str, engine: str, *, many: bool = False) -> None:
+        engines.prepare_whole(self.block, semiring, engine, default_threads(), many)
 
     def out_degrees(self) -> np.ndarray:
         return self.block.by_tail.degrees()

@@ -1,7 +1,7 @@
 """The outcome of a search, on one machine or on a grid."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from .ownership import Ownership
 from .steps import StepLog
 
 _ROWS_AT_ONCE = 1 << 20
+Array = Literal["parents", "levels"]
 
 
 class Record(NamedTuple):
@@ -64,21 +65,21 @@ class Tree:
         self.parents, self.levels = parents, levels
 
     def level_of(self, v: Vertex) -> int | None:
-        return self.look_up(self.levels, self.names.index(v))
+        return self.look_up("levels", self.names.index(v))
 
     def parent_of(self, v: Vertex) -> Vertex:
-        parent = self.look_up(self.parents, self.names.index(v))
+        parent = self.look_up("parents", self.names.index(v))
         return None if parent is None else self.names.name(parent)
 
     def path_to(self, v: Vertex) -> list[Vertex] | None:
         position = self.names.index(v)
-        if (level := self.look_up(self.levels, position)) is None:
+        if (level := self.look_up("levels", position)) is None:
             return None
         return self.names.at(np.array(self.ancestry(position, level)[::-1])).tolist()
 
-    def look_up(self, piece: np.ndarray, v: int) -> int | None:
+    def look_up(self, array: Array, v: int) -> int | None:
         """A vertex's parent or level, or None if it was not reached."""
-        return item if (item := int(piece[v])) >= 0 else None
+        return item if (item := int(getattr(self, array)[v])) >= 0 else None
 
     def ancestry(self, v: int, level: int) -> list[int]:
         """A vertex on this level, its parent, and so on up to a source."""
@@ -92,6 +93,9 @@ class Tree:
         reached = np.flatnonzero(self.levels >= 0)
         narrow = np.min_scalar_type(len(self.record.level_sizes))  # For a radix sort.
         return reached[np.argsort(self.levels[reached].astype(narrow), kind="stable")]
+
+    def all_rows(self) -> TreeRows:
+        return self.rows(self.by_level())
 
     def rows(self, places: np.ndarray) -> TreeRows:
         at = self.names.at

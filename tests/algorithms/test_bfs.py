@@ -79,7 +79,7 @@ def test_the_last_level_of_a_directed_path_is_found(way, engine):
 
 
 @pytest.mark.parametrize("engine", ENGINES)
-def test_a_switch_at_every_level(monkeypatch, engine):
+def test_a_switch_at_every_level(as_if_large, monkeypatch, engine):
     ways = cycle(["top-down", "bottom-up"])
     monkeypatch.setattr(direction.Switch, "choose", lambda self, traversal: next(ways))
     monkeypatch.setattr(direction.Switch, "note", lambda *_: None)

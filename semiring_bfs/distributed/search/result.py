@@ -6,7 +6,7 @@ import numpy as np
 
 from ...model.face import face
 from ...model.ownership import Ownership
-from ...model.tree import Tree, TreeRows
+from ...model.tree import Array, Tree, TreeRows
 from ...result import BFSResult, Result
 from ...runtime.forks import cached
 from ..algebra.dist_vector import DistVector
@@ -23,8 +23,8 @@ class GridTree(Tree):
     names: GridNames
     ownership: Layout
 
-    def look_up(self, piece: np.ndarray, v: int) -> int | None:
-        place = self._place(v)
+    def look_up(self, array: Array, v: int) -> int | None:
+        piece, place = getattr(self, array), self._place(v)
         item = int(self.ownership.ranks.max(int(piece[place]) if place >= 0 else -1))
         return item if item >= 0 else None
 

@@ -54,12 +54,12 @@ def pull(
     arguments = (rows, leads, early_exit, block.offset, frontier, completed, found, parents, first)
     ticket, parts = np.zeros(1, np.int64), worthwhile(threads, 64 * len(completed))
     if parts == 1:
-        return _pull(*arguments, ticket)
-    return sum(in_parallel(lambda _: _pull(*arguments, ticket), parts))
+        return pull_chunks(*arguments, ticket)
+    return sum(in_parallel(lambda _: pull_chunks(*arguments, ticket), parts))
 
 
 @kernel
-def _pull(
+def pull_chunks(
     rows: Rows,
     leads: Leads,
     early_exit: bool,

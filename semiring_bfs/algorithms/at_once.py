@@ -1,0 +1,52 @@
+"""Searches on one machine whose level loop is compiled: local ones, and of small or deep graphs."""
+
+from time import perf_counter
+
+import numpy as np
+
+from ..engines import BYTES_PER_VERTEX
+from ..engines.block import WORTH_A_SURVEY
+from ..engines.fused import balls, small
+from ..engines.fused.deep import search as deep
+from ..engines.fused.deep import shape
+from ..engines.traversal import PULL, PUSH, Rule
+from ..model.local_graph import LocalGraph
+from ..model.quick_trees import BallTree, QuickTree
+from ..runtime import memory
+
+# An edge costs a ball some 10 ns, and a whole search at least 3 ns per vertex. So a ball that gives
+# up has cost 3% of the search that follows, or 10% where the caller hopes to stop early.
+VERTICES_PER_EDGE, WITH_A_LIMIT = 128, 32
+
+
+def search_at_once(
+    graph: LocalGraph,
+    sources: np.ndarray,
+    target: int | None,
+    max_depth: int | None,
+    semiring: str,
+    rule: Rule,
+    threads: int,
+) -> QuickTree | None:
+    """The tree; or None if this search needs the level loop."""
+    started, block, n = perf_counter(), graph.block, graph.block.heads
+    limits = -1 if target is None else target, n if max_depth is None else min(max_depth, n)
+    if n >= balls.WORTHWHILE and block.prepared and rule.only != PULL:
+        most_edges = n // (VERTICES_PER_EDGE if limits == (-1, n) else WITH_A_LIMIT)
+        if ball := balls.search(block, sources, *limits, most_edges):
+            return BallTree(graph, ball, perf_counter() - started)
+    few = len(sources) * VERTICES_PER_EDGE <= n  # Many sources make any graph shallow.
+    if few and block.prepared and rule.only != PULL and (layout := shape.layout_by_now(block)):
+        memory.require(BYTES_PER_VERTEX["fused"] * n, "the search")
+        searched = deep.search(layout, block.by_head, sources, *limits, threads)
+    elif small.is_small(block) and (block.prepared or block.nnz < WORTH_A_SURVEY):
+        if not rule.only and not block.offers_pull():
+            rule = rule._replace(only=PUSH)
+        searched = small.search(block, sources, *limits, semiring, rule)
+        if n >= shape.FEWEST_VERTICES:
+            shape.note_search(block, len(searched.log) // 3, sum(searched.log[::3].tolist()))
+    else:
+        return None
+    tree = QuickTree(graph, searched.log, perf_counter() - started)
+    tree.parents, tree.levels, _ = searched
+    return tree

@@ -1,0 +1,150 @@
+"""A whole search of a small graph, in one compiled call.
+
+A level of such a graph takes about as long as the Python calls that would start it. So this is
+the level loop and the switch once more, over the kernels that large graphs use.
+"""
+
+import numpy as np
+
+from ...runtime import pool
+from ...runtime.intrinsics import count_bits, i64, lowest_bit, moved, raw
+from ...runtime.jit import helper, kernel
+from ...sparse.rows import Rows, signed_type
+from ..block import Block
+from ..traversal import PULL, PUSH, Rule, Searched
+from .bits import add, has
+from .leads import Leads, leads_of
+from .pull import pull_chunks
+from .run import select_minimum, unvisited_edges
+
+# Larger graphs have pulls or pushes that a second thread can share.
+MOST_VERTICES, MOST_EDGES = 1 << 17, 1 << 22
+
+
+def is_small(block: Block) -> bool:
+    return block.heads < MOST_VERTICES and block.nnz < MOST_EDGES
+
+
+def search(
+    block: Block, sources: np.ndarray, target: int, depth: int, semiring: str, rule: Rule
+) -> Searched:
+    """To `target` (or −1), and for at most `depth` levels."""
+    rows, n = block.by_tail, block.heads
+    by_head, leads = rows, None
+    if rule.only != PUSH:
+        by_head, leads = block.by_head, leads_of(block, semiring, 1)
+    padded = n + 63 & -64
+    tree = pool.empty(2 * padded, signed_type(n))
+    lists = pool.empty(padded + 2 * block.nnz + 3, rows.indices.dtype)
+    words = pool.empty(3 * (n + 2 + (padded >> 6)) + 1, np.int64)
+    # Numba takes microseconds to unpack a named tuple, so the kernel puts ours together again.
+    matrix = rows.indptr, rows.indices, by_head.indptr, by_head.indices
+    how = *(leads or _NO_LEADS[lists.itemsize]), block.ascending or semiring == "any", *rule
+    count = _search(*matrix, *how, sources, target, depth, tree, lists, words)
+    return Searched(tree[:n], tree[padded : padded + n], words[: 3 * count].copy())
+
+
+_NO_LEADS = {
+    np.dtype(index).itemsize: Leads(np.zeros((0, 0), index), np.zeros((1, 0), np.int64), 0)
+    for index in (np.uint32, np.int64)
+}
+
+
+@kernel
+def _search(
+    out_indptr: np.ndarray,
+    out_indices: np.ndarray,
+    in_indptr: np.ndarray,
+    in_indices: np.ndarray,
+    lead_tails: np.ndarray,
+    longer: np.ndarray,
+    covered: int,
+    early_exit: bool,
+    only: int,
+    alpha: int,
+    beta: int,
+    safe_edges: int,
+    sources: np.ndarray,
+    target: int,
+    depth: int,
+    tree: np.ndarray,
+    lists: np.ndarray,
+    words: np.ndarray,
+) -> int:
+    """Fill `tree` with the parents and the levels, and start `words` with the log's rows."""
+    n, m, padded, leads = (
+        len(out_indptr) - 1,
+        len(out_indices),
+        len(tree) // 2,
+        Leads(lead_tails, longer, covered),
+    )
+    by_tail = Rows(out_indptr, out_indices, out_indices[:0], out_indices[:0], 0, n, n)
+    by_head = Rows(in_indptr, in_indices, in_indices[:0], in_indices[:0], 0, n, n)
+    log, at, size = raw(words), 3 * (n + 2), padded >> 6
+    visited, front = words[at : at + size], words[at + size : at + 2 * size]
+    found, ticket = words[at + 2 * size : at + 3 * size], words[at + 3 * size :]
+    parents, levels, seen = tree[:padded], raw(tree[padded:]), raw(visited)
+    queue, heads, tails = raw(lists), raw(lists[padded + 1 :]), raw(lists[padded + m + 2 :])
+    for k in range(len(tree)):
+        raw(tree)[k] = -1
+    for w in range(size):
+        seen[w] = 0
+    for k in range(len(sources)):
+        queue[k], parents[sources[k]], levels[sources[k]] = sources[k], sources[k], 0
+        add(seen, sources[k])
+    level, size, last_size, unexplored = 0, len(sources), 0, m
+    pulling, is_bitmap = only == PULL, False
+    while size and level < depth and not (target >= 0 and has(seen, target)):
+        if not only and pulling:
+            pulling = size > last_size or size * beta >= n
+        elif not only and size > last_size:
+            limit = max(unexplored // alpha, safe_edges)
+            pulling = _edges_of(raw(out_indptr), queue, size, limit) > limit
+        last_size, level = size, level + 1
+        if pulling:
+            if not is_bitmap:
+                _as_bitmap(queue, size, front)
+            ticket[0] = 0
+            vectors = front, visited, found, parents
+            edges = pull_chunks(by_head, leads, early_exit, 0, *vectors, 0, ticket)
+            size, front, found = _as_list(found, queue), found, front
+        else:
+            edges, count = unvisited_edges(by_tail, queue, size, m, seen, heads, tails)
+            size = select_minimum(heads, tails, count, seen, raw(parents), queue)
+            unexplored -= edges
+        for k in range(size):
+            levels[queue[k]] = level
+        log[0], log[1], log[2] = last_size, PULL if pulling else PUSH, edges
+        log, is_bitmap = moved(log, 3), pulling
+    log[0], log[1], log[2] = size, 0, 0
+    return level + 1
+
+
+@helper
+def _edges_of(indptr: np.ndarray, frontier: np.ndarray, size: int, enough: int) -> int:
+    edges = 0
+    for k in range(size):
+        edges += i64(indptr[frontier[k] + 1]) - i64(indptr[frontier[k]])
+        if edges > enough:
+            break
+    return edges
+
+
+@helper
+def _as_bitmap(frontier: np.ndarray, size: int, words: np.ndarray) -> None:
+    for w in range(len(words)):
+        words[w] = 0
+    for k in range(size):
+        add(raw(words), i64(frontier[k]))
+
+
+@helper
+def _as_list(words: np.ndarray, frontier: np.ndarray) -> int:
+    size = 0
+    for w in range(len(words)):
+        word = words[w]
+        for k in range(size, size + count_bits(word)):
+            frontier[k] = 64 * w + lowest_bit(word)
+            word &= word - 1
+        size += count_bits(words[w])
+    return size

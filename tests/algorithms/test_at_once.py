@@ -1,0 +1,114 @@
+"""Searches that run in one call agree with the queue, and step for step with the level loop."""
+
+import copy
+import pickle
+import tracemalloc
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from semiring_bfs import Graph, bfs, rmat
+from semiring_bfs.engines.fused import balls, small
+from semiring_bfs.model.face import inside
+from semiring_bfs.model.quick_trees import BallTree, QuickTree
+from tests.helpers import DIRECTIONS, assert_tree, lattice, queue_bfs, random_graph
+
+
+def facts(result):
+    steps = [(s.level, s.direction, s.frontier, s.edges) for s in result.steps]
+    return steps, result.level_sizes, result.parents.tolist(), result.levels.tolist()
+
+
+def by_the_loop(*arguments, **options):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(small, "MOST_VERTICES", 0)
+        patch.setattr(balls, "WORTHWHILE", 2**62)
+        result = bfs(*arguments, engine="fused", **options)
+    assert not isinstance(inside(result), QuickTree)
+    return result
+
+
+@st.composite
+def searches(draw):
+    n = draw(st.integers(1, 700))
+    A = random_graph(n, draw(st.integers(0, 8 * n)), draw(st.integers(0, 99)), draw(st.booleans()))
+    vertex = st.integers(0, n - 1)
+    limits = {"max_depth": draw(st.none() | st.integers(0, 5)), "target": draw(st.none() | vertex)}
+    return A, draw(st.lists(vertex, min_size=1, max_size=5)), limits
+
+
+@settings(max_examples=60)
+@given(searches(), st.sampled_from(DIRECTIONS), st.sampled_from(["min", "any"]))
+def test_a_small_graph_takes_the_steps_of_the_loop(search, way, semiring):
+    A, sources, limits = search
+    for graph in A, Graph(A):
+        result = bfs(graph, sources, way, engine="fused", semiring=semiring, **limits)
+        assert type(inside(result)) is QuickTree
+        looped = by_the_loop(graph, sources, way, semiring=semiring, **limits)
+        assert facts(result) == facts(looped)
+
+
+def test_the_switch_goes_both_ways_in_one_call():
+    G = Graph(rmat(14))
+    for source in range(12):
+        assert facts(bfs(G, source)) == facts(by_the_loop(G, source))
+    assert {step.direction for step in bfs(G, range(12)).steps} == set(DIRECTIONS[1:])
+
+
+@settings(max_examples=80)
+@given(searches())
+def test_a_ball_answers_as_the_arrays_do(in_balls, search):
+    A, sources, limits = search
+    ball = bfs(Graph(A), sources, "push", engine="fused", **limits)
+    whole = by_the_loop(A, sources, "push", **limits)
+    for _ in "before its arrays are made", "and after":
+        assert ball.layers() == whole.layers()
+        assert ball.to_pandas().equals(whole.to_pandas())
+        for ask in "level_of", "parent_of", "path_to":
+            vertices = [*range(0, A.shape[0], 7), *ball.layers()[-1][:9]]
+            assert [*map(getattr(ball, ask), vertices)] == [*map(getattr(whole, ask), vertices)]
+        assert facts(ball) == facts(whole)
+    assert_tree(ball, A, sources, max_depth=ball.depth)
+
+
+def test_a_ball_in_64_bits(in_balls, wide):
+    A = random_graph(300, 330, 1)
+    result = bfs(Graph(A), [1, 2, 3], engine="fused", max_depth=3)
+    assert (type(inside(result)), result.levels.dtype) == (BallTree, np.int64)
+    assert_tree(result, A, [1, 2, 3], max_depth=3)
+
+
+@pytest.mark.parametrize("limit", [{"max_depth": 2}, {"target": 5002}, {}])
+def test_a_local_search_takes_no_memory_for_the_rest_of_the_graph(limit):
+    A = lattice(30 if not limit else 1000)
+    A.resize(10**6, 10**6)
+    G, source = Graph(A), 5000 if limit else 0
+
+    def ask():
+        result = bfs(G, source, **limit)
+        return (
+            result.layers()[1],
+            result.path_to(source + 2),
+            len(result.to_pandas()) == result.reached,
+        )
+
+    ask()
+    tracemalloc.start()
+    neighbours, path, whole = ask()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert (source + 1 in neighbours, path, whole) == (True, [source, source + 1, source + 2], True)
+    assert peak < 200_000
+    assert type(inside(bfs(G, source, **limit))) is BallTree
+
+
+def test_a_balls_arrays_can_be_changed_copied_and_pickled(in_balls):
+    A = lattice(9)
+    result = bfs(Graph(A), 0, engine="fused", max_depth=2)
+    twin, stored = copy.copy(result), pickle.loads(pickle.dumps(result))
+    twin.levels[2] = 7
+    assert (twin.level_of(2), result.level_of(2)) == (7, 2)
+    assert stored.parents.tolist() == queue_bfs(A, 0, max_depth=2)[0]
+    assert result.parents is result.parents

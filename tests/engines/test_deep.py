@@ -1,0 +1,154 @@
+"""The layout of deep graphs, and the search on it."""
+
+import json
+import pickle
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+import scipy.sparse as sp
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from semiring_bfs import Graph, bfs, rmat
+from semiring_bfs.algorithms import at_once
+from semiring_bfs.engines.fused import traversal
+from semiring_bfs.engines.fused.deep import layout, shape
+from semiring_bfs.model.face import inside
+from tests.helpers import assert_tree, lattice, path_graph, python, queue_bfs, random_graph
+
+
+def layout_in(G):
+    return inside(G).block._layouts.get("deep")
+
+
+def shuffled(A):
+    ids = np.random.default_rng(0).permutation(A.shape[0])
+    return sp.csr_array(A)[ids][:, ids]
+
+
+@settings(max_examples=150)
+@given(st.data(), st.integers(1, 400), st.integers(1, 5), st.integers(1, 7), st.integers(0, 6))
+def test_any_graph_in_any_layout_gives_the_queues_tree(monkeypatch, data, n, degree, parts, bits):
+    """Loops, long rows and edges between parts are all common here."""
+    A = random_graph(n, degree * n, data.draw(st.integers(0, 99)), data.draw(st.booleans()))
+    vertex = st.integers(0, n - 1)
+    sources, target = (
+        data.draw(st.lists(vertex, min_size=1, max_size=4)),
+        data.draw(st.none() | vertex),
+    )
+    limits = {"target": target, "max_depth": data.draw(st.none() | st.integers(0, 6))}
+    monkeypatch.setattr(layout, "WIDTHS", data.draw(st.sampled_from([(2,), (3,)])))
+    monkeypatch.setattr(layout, "REGION_BITS", bits)
+    monkeypatch.setattr(layout, "slot_bits", lambda _: 12)
+    monkeypatch.setattr(traversal, "LONGEST_RUN", data.draw(st.sampled_from([1, 3, 4096])))
+    monkeypatch.setattr(at_once, "VERTICES_PER_EDGE", 0)
+    G = Graph(A)
+    plain, block = bfs(G, sources, "push", engine="fused", **limits), inside(G).block
+    assert block.derived("deep", lambda: layout.lay_out(block.by_tail, parts))
+    for threads in 1, 2, 5:
+        result = bfs(G, sources, threads=threads, **limits)
+        assert_tree(result, A, sources, max_depth=plain.depth)
+        assert [(s.direction, s.frontier, s.edges) for s in result.steps] == [
+            (s.direction, s.frontier, s.edges) for s in plain.steps
+        ]
+
+
+@pytest.fixture
+def roads(monkeypatch):
+    """One-way streets, shuffled ids, and some long rows; in three parts."""
+    monkeypatch.setattr(shape, "EDGES_PER_PART", 1)
+    monkeypatch.setattr(shape, "parts_at_most", lambda: 3)
+    monkeypatch.setattr(layout, "REGION_BITS", 8)
+    monkeypatch.setattr(layout, "WIDTHS", (3,))
+    A = lattice(100).tolil()
+    A[5050, 5052:5090] = 1
+    A = A.tocsr()
+    A.data[np.random.default_rng(0).random(A.nnz) < 0.2] = 0
+    A.eliminate_zeros()
+    return shuffled(A)
+
+
+def test_prepare_lays_out_a_deep_graph_which_threads_then_share(roads):
+    G = pickle.loads(pickle.dumps(Graph(roads).prepare()))
+    assert (layout_in(G).parts, G.nbytes > Graph(roads).nbytes) == (3, True)
+    expected = [queue_bfs(roads, source)[0] for source in range(4)]
+    with ThreadPoolExecutor(4) as callers:
+        trees = callers.map(lambda k: bfs(G, k % 4, threads=8).parents.tolist(), range(400))
+        assert all(tree == expected[k % 4] for k, tree in enumerate(trees))
+    for sources, way in (0, "pull"), (range(5000), "auto"):
+        assert_tree(bfs(G, sources, way), roads, list(sources) if sources else 0)
+    assert_tree(bfs(G.T.prepare(), 1), roads.T, 1)
+
+
+def test_in_64_bits(roads, wide):
+    G = Graph(roads).prepare()
+    assert (layout_in(G) is not None, bfs(G, 1).parents.dtype) == (True, np.int64)
+    assert_tree(bfs(G, 1), roads, 1)
+
+
+@pytest.mark.parametrize("large", [False, True])
+def test_without_prepare_the_layout_waits_until_it_would_have_paid(roads, large, request):
+    request.getfixturevalue("as_if_large") if large else None
+    G, built = Graph(roads), []
+    for _ in range(50):
+        bfs(G, 1, max_depth=3)
+    for _ in range(6):
+        assert_tree(bfs(G, 1), roads, 1)
+        built.append(layout_in(G) is not None)
+    assert built == [False] * 4 + [True] * 2
+
+
+def test_the_command_builds_neither_the_layout_nor_a_transpose(tmp_path, monkeypatch, capsys):
+    from semiring_bfs.cli import main
+    from semiring_bfs.engines import block
+
+    (tmp_path / "g.txt").write_text("".join(f"{k} {k + 1}\n" for k in range(140_000)))
+    monkeypatch.setattr(shape, "lay_out", None)
+    monkeypatch.setattr(block, "transpose", None)
+    monkeypatch.setattr(sys, "argv", ["", "search", f"{tmp_path}/g.txt", "--source=0", "--json"])
+    with pytest.raises(SystemExit, match="0"):
+        main()
+    assert json.loads(capsys.readouterr().out)["depth"] == 140_000
+
+
+def test_shallow_graphs_and_hubs_get_no_layout():
+    hub = lattice(100).tolil()
+    hub[7, :3000] = 1
+    for A in rmat(14), random_graph(20_000, 60_000, 0, True), hub, sp.eye_array(20_000):
+        assert layout_in(Graph(A).prepare()) is None
+
+
+def test_an_in_degree_that_no_slot_holds_gets_no_layout(monkeypatch):
+    A = lattice(100).tolil()
+    A[:14, 9000] = 1
+    monkeypatch.setattr(shape, "slot_bits", lambda _: 4)
+    assert layout_in(Graph(A).prepare()) is None
+
+
+def test_a_path_is_as_deep_as_a_key_allows(monkeypatch):
+    monkeypatch.setattr(layout, "WIDTHS", (2,))
+    for n in 2**14 - 3, 2**14 - 2, 2**14:
+        G = Graph(path_graph(n)).prepare()
+        assert layout_in(G) is not None
+        assert bfs(G, 0).levels.tolist() == list(range(n))
+        assert bfs(G, 0, target=n - 2).levels[-2:].tolist() == [n - 2, -1]
+        assert bfs(G, n // 2).reached == n - n // 2
+
+
+def test_without_avx_512(tmp_path):
+    """The vector kernels of a pull and of a deep graph."""
+    code = """
+import numpy as np
+from semiring_bfs import Graph, bfs, rmat
+from semiring_bfs.engines.fused.deep import layout, shape
+from semiring_bfs.runtime import simd
+from tests.helpers import assert_tree, lattice
+shape.EDGES_PER_PART, shape.parts_at_most, layout.REGION_BITS = 1, lambda: 3, 8
+for A in lattice(100), rmat(12):
+    assert_tree(bfs(Graph(A).prepare(), [2, 9], threads=4), A, [2, 9])
+print(simd.FAST_GATHER)
+"""
+    plain = {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": ""}
+    assert python(code, env=plain) == "False\n"
