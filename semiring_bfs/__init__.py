@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from .algorithms.bfs import bfs
     from .algorithms.distances import distances
+    from .algorithms.shortest_path import shortest_path
     from .algorithms.validation import InvalidTree, validate
     from .generators import rmat
     from .graph import Graph
@@ -25,6 +26,7 @@ __all__ = [
     "distances",
     "read_graph",
     "rmat",
+    "shortest_path",
     "validate",
 ]
 
@@ -37,6 +39,7 @@ _HOMES = {
     "distances": "algorithms.distances",
     "read_graph": "io",
     "rmat": "generators",
+    "shortest_path": "algorithms.shortest_path",
     "validate": "algorithms.validation",
 }
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Hashable
 import networkx as nx
 import numpy as np
 
-from ..algorithms.bfs import bfs
+from ..algorithms.shortest_path import shortest_path
 from ..engines.fused.discovery import discover
 from ..graph import Graph
 from ..model.inputs import adjacency_rows
@@ -67,7 +67,7 @@ class BackendGraph:
 
     def connects(self, source: Hashable, target: Hashable) -> bool:
         start, end = self.positions[source], self.positions[target]
-        return bfs(self._sorted, start, semiring="any", target=end).level_of(end) is not None
+        return shortest_path(self._sorted, start, end) is not None
 
     def to_networkx(self) -> nx.Graph:
         G, rows = nx.DiGraph() if self.directed else nx.Graph(), self.forwards

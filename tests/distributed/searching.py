@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 import scipy.sparse as sp
 
-from semiring_bfs import Graph, InvalidTree, bfs, rmat, validate
+from semiring_bfs import Graph, InvalidTree, bfs, rmat, shortest_path, validate
 from semiring_bfs.distributed import CostModel, DistMatrix, Grid
 from semiring_bfs.distributed.comm import channel
 from semiring_bfs.model.face import inside
@@ -86,6 +86,7 @@ def every_option_of_bfs(grid, folder):
             serial.depth,
             serial.parent_of(100),
         )
+    assert shortest_path(D, 7, 100, directed=False) == serial.path_to(100)
     assert bfs(D, 7, max_depth=0).path_to(8) is None
     check(spread(grid, A, directed=False), A + A.T, 7)
 
