@@ -15,6 +15,8 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.sparse.csgraph import connected_components
 
+from semiring_bfs import bfs
+
 THREADS = 2
 LAUNCHER = f"{shutil.which('mpiexec', path=Path(sys.executable).parent) or 'mpiexec'} -n {{ranks}}"
 
@@ -22,6 +24,22 @@ LAUNCHER = f"{shutil.which('mpiexec', path=Path(sys.executable).parent) or 'mpie
 def for_scipy(A: Any) -> Any:
     """The matrix in the type that SciPy would otherwise convert it to inside the timer."""
     return sp.csr_array((np.ones(A.nnz), A.indices, A.indptr), A.shape)
+
+
+def for_networkit(A: Any) -> Any:
+    """A symmetric matrix as NetworKit's graph."""
+    import networkit
+
+    half = sp.triu(A, format="coo")
+    graph = networkit.Graph(A.shape[0])
+    graph.addEdges((half.row.astype(np.uint64), half.col.astype(np.uint64)))
+    return graph
+
+
+def whole_search(graph: Any, root: int, threads: int = THREADS, **options: Any) -> Any:
+    """`bfs`, with both of its arrays: they may be filled on first use."""
+    result = bfs(graph, root, threads=threads, **options)
+    return result.parents, result.levels
 
 
 def roots_of(A: Any, count: int) -> list[int]:

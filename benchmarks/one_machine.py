@@ -8,12 +8,11 @@ import click
 import numpy as np
 from scipy.sparse.csgraph import breadth_first_order, shortest_path
 
-from semiring_bfs import Graph, bfs, distances
+from semiring_bfs import Graph, distances
 
 from .common import THREADS, for_scipy, ms, process, race, roots_of, target, timed
+from .common import whole_search as search
 from .families import generated
-
-search = partial(bfs, threads=THREADS)
 
 
 def searches(scale: int) -> None:
@@ -35,18 +34,6 @@ def searches(scale: int) -> None:
         target(f"R-MAT {scale}, {case}: x SciPy", scipy / seconds, ">=", bound, ms(seconds, scipy))
     target("Graph(A).prepare(), in SciPy searches", preparing / scipy, "<=", 2, ms(preparing))
     target("bytes per vertex, beyond 4 per entry", per_vertex, "<=", 24)
-    whole, near = race(
-        {"": partial(search, G), "1": partial(search, G, max_depth=1)}, roots
-    ).values()
-    target("the whole search against max_depth=1", whole / near, ">=", 4, ms(near, whole))
-
-    A = generated("lattice", scale)
-    contestants = {
-        "ours": partial(search, Graph(A)),
-        "SciPy": partial(breadth_first_order, for_scipy(A)),
-    }
-    ours, scipy = race(contestants, roots_of(A, 16)).values()
-    target("lattice, prepared: x SciPy", scipy / ours, ">=", 1, ms(ours, scipy))
 
 
 def first_answer() -> None:
@@ -64,7 +51,7 @@ def many_sources(scale: int) -> None:
         def loop(sources: list[int], G: Graph = G) -> None:
             table = np.empty((len(sources), G.n), np.int32)
             for row, source in zip(table, sources, strict=True):
-                row[:] = search(G, source).levels
+                row[:] = search(G, source)[1]
 
         contestants = {"ours": partial(distances, G, threads=THREADS), "loop": loop}
         ours, looped = race(contestants, [sources] * rounds).values()

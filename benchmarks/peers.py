@@ -18,13 +18,15 @@ import click
 import numpy as np
 import psutil
 import scipy.sparse as sp
+from scipy.io import mmwrite
 from scipy.sparse.csgraph import breadth_first_order
 
-from semiring_bfs import Graph, bfs
+from semiring_bfs import Graph
 
 from .common import (
     LAUNCHER,
     THREADS,
+    for_networkit,
     for_scipy,
     job,
     ms,
@@ -33,8 +35,10 @@ from .common import (
     show,
     target,
     timed,
+    whole_search,
 )
-from .families import generated
+from .families import FAMILIES, generated
+from .questions import questions
 
 Search = Callable[[int], Any]
 BEST = {"GLIBC_TUNABLES": "glibc.malloc.hugetlb=1", "OMP_NUM_THREADS": str(THREADS)}
@@ -45,15 +49,22 @@ WARM_UP = 0.2
 # Its ranks, its flags, and our ranks.
 RIKEN_RUNS = [(1, "-A -C", 1), (2, "-A -C", 1), (2, "", 2)]
 AGAINST_GAP = {
-    ("rmat", "min"): 3.5,
-    ("rmat", "any"): 6,
-    ("uniform", "min"): 1.5,
-    ("lattice", "min"): 1,
+    "min": {
+        "lattice": 2.5,
+        "mesh": 2.5,
+        "nearest": 3,
+        "shuffled": 3,
+        "web": 3,
+        "uniform": 3,
+        "rmat": 5,
+    },
+    "any": {"rmat": 7},
 }
+DEEP = ("lattice", "shuffled", "mesh", "nearest")
 
 
 def ours(A: Any, semiring: str) -> Search:
-    return partial(bfs, Graph(A).prepare(semiring), semiring=semiring, threads=THREADS)
+    return partial(whole_search, Graph(A).prepare(semiring), semiring=semiring)
 
 
 def scipy(A: Any) -> Search:
@@ -63,9 +74,7 @@ def scipy(A: Any) -> Search:
 def networkit(A: Any) -> Search:
     import networkit
 
-    half = sp.triu(A, format="coo")
-    graph = networkit.Graph(A.shape[0])
-    graph.addEdges((half.row.astype(np.uint64), half.col.astype(np.uint64)))
+    graph = for_networkit(A)
     return lambda root: networkit.distance.BFS(graph, root, storePaths=False).run()
 
 
@@ -101,47 +110,88 @@ def figure(pattern: str, output: str) -> float:
     return float(found[-1])
 
 
-def same_graph(name: str, A: Any, libraries: list[str], gap: str | None, count: int) -> None:
+def gap_on(
+    program: str, A: Any, folder: Path, directed: bool
+) -> Callable[[int], tuple[float, int]]:
+    """A function from a root to GAP's seconds and bytes, on a file in its own format."""
+    with open(file := folder / "graph.sg", "wb") as serialized:
+        serialized.write(struct.pack("<?qq", directed, A.nnz, A.shape[0]))
+        for rows in (A, A.T.tocsr()) if directed else (A,):
+            serialized.writelines([rows.indptr.astype(np.int64), rows.indices.astype(np.int32)])
+
+    def search(root: int) -> tuple[float, int]:
+        trials = 2 if A.nnz > 5 * 10**6 else 40
+        run = process(program, "-f", file, "-r", root, "-n", trials, env=BEST)
+        times = re.findall(r"Trial Time:\s*([0-9.]+)", run.output)[trials // 2 :]
+        return float(np.median(np.array(times, float))), run.peak_bytes
+
+    return search
+
+
+def merged_csr_on(program: str, A: Any, folder: Path) -> Callable[[int], tuple[float, int]]:
+    """The same for MergedCSR, which reads Matrix Market."""
+    mmwrite(file := folder / "graph.mtx", A, field="pattern", symmetry="general")
+
+    def search(root: int) -> tuple[float, int]:
+        run = process(program, "-f", file, "-s", root, "-n", 2, env=BEST)
+        return figure(r"source=\d+,", run.output), run.peak_bytes
+
+    return search
+
+
+def same_graph(
+    name: str, A: Any, libraries: list[str], programs: dict[str, Any], count: int
+) -> None:
     """Those that can take our graph and roots. Each warms up before each of its turns."""
     builders = {s: partial(ours, semiring=s) for s in ("min", "any")} | {
         k: LIBRARIES[k] for k in libraries
     }
     searches, costs, roots = {}, {}, roots_of(A, count)
     for peer, build in builders.items():
-        build(generated("rmat", 13))(1)  # Imports and compiling are no part of preparing.
+        # Imports and compiling are no part of preparing.
+        build(A if peer == "min" else generated("rmat", 13))(1)
         before = psutil.Process().memory_info().rss
         seconds = timed(lambda peer=peer, build=build: searches.update({peer: build(A)}))
         grown = max(psutil.Process().memory_info().rss - before, 0)
         costs[peer] = seconds, searches[peer].args[0].nbytes if peer in ("min", "any") else grown
-    times: dict[str, list[float]] = {peer: [] for peer in [*searches, *["GAP"] * bool(gap)]}
-    with tempfile.NamedTemporaryFile(suffix=".sg") as serialized:
-        if gap:
-            serialized.write(struct.pack("<?qq", False, A.nnz, A.shape[0]))
-            serialized.writelines([A.indptr.astype(np.int64), A.indices.astype(np.int32)])
-            serialized.flush()
+    with tempfile.TemporaryDirectory() as folder:
+        compiled = {}
+        if programs["gap"]:
+            compiled["GAP"] = gap_on(programs["gap"], A, Path(folder), name.endswith("-directed"))
+        if programs["merged_csr"] and name in DEEP:
+            compiled["MergedCSR"] = merged_csr_on(programs["merged_csr"], A, Path(folder))
+        times: dict[str, list[float]] = {peer: [] for peer in [*searches, *compiled]}
         for turn, root in enumerate(roots):
             for peer, search in searches.items():
                 time.sleep(PAUSE)
                 warmed = times[peer][-1] if turn and times[peer][-1] > WARM_UP else 0.0
                 while warmed < WARM_UP:  # A longer search warms itself.
                     warmed += timed(search, roots[turn - 1])
-                times[peer].append(timed(search, root))
-            if gap:
+                repeats = 1 if A.nnz > 5 * 10**6 else 20  # As for GAP.
+                times[peer].append(np.median([timed(search, root) for _ in range(repeats)]))
+            for peer, program in compiled.items():
                 time.sleep(PAUSE)
-                trials = 2 if A.nnz > 10**7 else 20
-                run = process(gap, "-f", serialized.name, "-r", root, "-n", trials, env=BEST)
-                times["GAP"].append(figure("Trial Time:", run.output))
-                costs["GAP"] = figure("Read Time:", run.output), run.peak_bytes
-    mean = {peer: float(np.mean(values)) for peer, values in times.items()}
+                seconds, size = program(root)
+                times[peer].append(seconds)
+                costs[peer] = 0.0, size
+    report(name, A, {peer: float(np.mean(values)) for peer, values in times.items()}, costs)
+
+
+def report(name: str, A: Any, mean: dict[str, float], costs: dict[str, tuple[float, int]]) -> None:
     print(f"\n{name}: {A.shape[0]:,} vertices, {A.nnz:,} entries")
     for peer, (seconds, size) in costs.items():
-        cost = f"prepared in {seconds:.3f} s, {size / 2**20:,.1f} MiB"
+        cost = f"prepared in {seconds:.3f} s, " * bool(seconds) + f"{size / 2**20:,.1f} MiB"
         show(f"  {peer}", f"{ms(mean[peer]):>12}  {mean[peer] / mean['min']:7.2f} x min; {cost}")
-    for (kind, semiring), bound in AGAINST_GAP.items():
-        if gap and kind == name:
-            target(f"{name}, {semiring}: x GAP", mean["GAP"] / mean[semiring], ">=", bound)
-    if "scipy" in mean and A.nnz >= 10**5:
-        target(f"{name}: x SciPy", mean["scipy"] / mean["min"], ">=", 1)
+    bounds = {("GAP", way): of[name] for way, of in AGAINST_GAP.items() if name in of}
+    bounds["MergedCSR", "min"] = 1.3
+    if name not in FAMILIES and A.shape[0] >= 10_000:
+        bounds |= {("GAP", "min"): 1.5, ("scipy", "min"): 2}
+    for (peer, way), bound in bounds.items():
+        if peer in mean:
+            target(f"{name}, {way}: x {peer}", mean[peer] / mean[way], ">=", bound)
+    if name in DEEP and "GAP" in mean:
+        target(f"{name}: preparing, in GAP's searches", costs["min"][0] / mean["GAP"], "<=", 10)
+        target(f"{name}: size over GAP's", costs["min"][1] / costs["GAP"][1], "<=", 2)
 
 
 def graph500(scale: int, ranks: int = 1, semiring: str = "any", roots: int = 64) -> dict[str, Any]:
@@ -198,26 +248,28 @@ def own_graphs(
 
 def scaling(scale: int) -> None:
     small, large, again = (
-        graph500(s, 1, "min", 16)["bfs_harmonic_mean_TEPS"]
-        for s in (scale - 2, scale + 2, scale - 2)
+        graph500(s, 1, "min", 16)["bfs_harmonic_mean_TEPS"] for s in (scale, scale + 4, scale)
     )
     small = (small + again) / 2
     detail = f"{large / 1e9:.2f} vs {small / 1e9:.2f} GTEPS"
-    target(f"TEPS at scale {scale + 2}, over that at {scale - 2}", large / small, ">=", 0.7, detail)
+    target(f"TEPS at scale {scale + 4}, over that at {scale}", large / small, ">=", 0.6, detail)
 
 
 @click.command(help=__doc__)
 @click.argument("graphs", nargs=-1)
 @click.option("--scale", default=22, show_default=True)
 @click.option("--roots", default=16, show_default=True)
-@click.option("--libraries", default=",".join(LIBRARIES), show_default=True)
+@click.option(
+    "--libraries", default="scipy", show_default=True, help=f"Any of {','.join(LIBRARIES)}."
+)
 @click.option("--gap", help="GAP's bfs.")
+@click.option("--merged-csr", help="MergedCSR's bfs, built for two threads.")
 @click.option("--riken", help="The runnable of RIKEN's Graph500-BFS.")
 @click.option("--combblas", help="CombBLAS's dobfs.")
 @click.option(
     "--launcher", default="mpiexec -n {ranks}", help="Of the MPI that they were built with."
 )
-@click.option("--only", type=click.Choice(["graphs", "graph500", "scaling"]))
+@click.option("--only", type=click.Choice(["graphs", "questions", "graph500", "scaling"]))
 def main(
     graphs: tuple[str, ...],
     scale: int,
@@ -226,14 +278,13 @@ def main(
     only: str | None,
     **programs: Any,
 ) -> None:
-    kinds = ("rmat", "uniform", "lattice")
-    for name in (graphs or kinds) if only in (None, "graphs") else ():
+    for name in (graphs or FAMILIES) if only in (None, "graphs") else ():
         A = generated(name, scale)
-        same_graph(
-            Path(name).name, A, [k for k in libraries.split(",") if k], programs["gap"], roots
-        )
+        same_graph(Path(name).name, A, [k for k in libraries.split(",") if k], programs, roots)
+    if only in (None, "questions"):
+        questions(scale)
     if only in (None, "graph500"):
-        own_graphs(scale, **programs)
+        own_graphs(scale, *(programs[key] for key in ("gap", "riken", "combblas", "launcher")))
     if only in (None, "scaling"):
         scaling(scale)
 

@@ -23,7 +23,7 @@ from semiring_bfs.graph500.construction import on_grid, on_one_machine
 from semiring_bfs.model.face import inside
 from semiring_bfs.model.steps import PHASES
 
-from .common import THREADS, for_scipy, peak_bytes, roots_of, timed
+from .common import THREADS, for_scipy, peak_bytes, roots_of, timed, whole_search
 from .families import FAMILIES, generated, web
 
 WORLD = MPI.COMM_WORLD
@@ -91,7 +91,7 @@ def take_turns(name: str, scale: int, ways: list[str], roots: int) -> dict[str, 
         for way, (where, graph) in product(ways, graphs.items()):
             threads = THREADS if where == "threads" else 1
             calls[f"{where} {way}"] = graph and partial(
-                _search, graph, threads=threads, **WAYS[way]
+                whole_search, graph, threads=threads, **WAYS[way]
             )
         if name != "rmat":
             calls["SciPy"] = G and partial(breadth_first_order, for_scipy(A))
@@ -206,11 +206,6 @@ def ping_pong() -> dict[str, float]:
 
     alpha = one_way(1)
     return {"alpha": alpha, "beta": (one_way(1 << 20) - alpha) / (1 << 20)}
-
-
-def _search(graph: Graph | DistMatrix, root: int, **options: Any) -> None:
-    result = bfs(graph, root, **options)
-    result.parents, result.levels  # noqa: B018
 
 
 def _race(calls: dict[str, Call], inputs: list[int], touch: int = 0) -> dict[str, float]:
