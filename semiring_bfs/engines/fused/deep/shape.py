@@ -65,7 +65,7 @@ def parts_at_most() -> int:
 def _edges_per_level(block: Block) -> int:
     """The mean over searches from a few vertices; 0 if those are shallow or reach little."""
     n, rows, reached, levels, edges = block.heads, block.by_tail, 0, 0, 0
-    light = n // 2  # The switch never pulls for fewer edges.
+    light = max(n // 2, rows.nnz // 12)  # Levels with more edges are worth a pull.
     for probe in range(_PROBES):
         entry = rows.indices[rows.nnz * (2 * probe + 1) // (2 * _PROBES)]
         search, depth = FusedTraversal(block, np.array([entry], np.int64), None, "min", 1), 0
