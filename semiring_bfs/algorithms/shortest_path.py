@@ -30,7 +30,7 @@ def shortest_path(
     with team.together():
         directed = arguments.flag("directed", directed)
     team.same("the arguments of shortest_path", directed)
-    return path_in(graph_of(A, directed, team.threads), source, target)
+    return path_in(graph_of(A, directed, None), source, target)
 
 
 def path_in(graph: Adjacency, source: Vertices, target: Vertex) -> list[Vertex] | None:
@@ -38,7 +38,7 @@ def path_in(graph: Adjacency, source: Vertices, target: Vertex) -> list[Vertex] 
     names, block = graph.names, graph.block
     sources, goal = names.sources(source), names.index(target, "target")
     # One call cannot repay a transpose.
-    if isinstance(graph, LocalGraph) and (block.prepared or block.symmetric):
+    if isinstance(graph, LocalGraph) and (block.prepared or block.symmetric) and block.ascending:
         most_edges = max(int(_SHARE * (graph.n + graph.nnz)), _AT_LEAST)
         if (path := balls.path(block, sources, goal, most_edges)) is not None:
             return names.at(path).tolist() or None

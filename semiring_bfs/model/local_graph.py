@@ -98,11 +98,12 @@ def team_of(A: GraphLike) -> Team:
 
 
 def graph_of(
-    A: GraphLike, directed: bool, threads: int, *, many_searches: bool = False
+    A: GraphLike, directed: bool, threads: int | None, *, many_searches: bool = False
 ) -> Adjacency:
     """The graph that a call on any input works on. Collective on a grid."""
     if isinstance(A, GraphFace):
         return inside(A) if directed else inside(A).both_ways()
+    threads = threads or default_threads()
     return LocalGraph.for_one_call(A, directed, threads, many_searches=many_searches)
 
 

@@ -18,11 +18,14 @@ from ...runtime.intrinsics import i64, moved, prefetch, raw
 from ...runtime.jit import helper, kernel
 from ..block import Block
 from ..traversal import PUSH
+from .bits import lower_bound
 
 # Arrays over fewer vertices than this are filled in the time of one call.
 WORTHWHILE = 1 << 13
 # The first room is cleared in less time than a call takes. Each next is this much larger.
 FIRST_ROOM, GROWTH = 1 << 10, 8
+# A binary search of a hub's row takes as long as looking up this many of its entries.
+_SCAN_PER_SEARCH = 8
 # What a kernel returns if it needs more room, and if it would examine too many edges.
 _FULL, _TOO_FAR = -1, -2
 
@@ -49,7 +52,7 @@ def search(
 
 def path(block: Block, sources: np.ndarray, target: int, most_edges: int) -> np.ndarray | None:
     """The path to `target` in the tree of least parents, found from both ends; empty if there is
-    none. None if finding it takes over `most_edges`."""
+    none. None if finding it takes over `most_edges`. The rows must ascend."""
     rows, back = block.by_tail, block.by_head
     given = rows.indptr, rows.indices, back.indptr, back.indices, sources, target, most_edges
     count, room, work = _in_enough_room(_meet, given, len(sources), most_edges, 12)
@@ -91,11 +94,11 @@ def _search(
     _begin(ball, room, raw(sources), len(sources))
     level = first = 0
     while first < ball[0] and level < depth and (target < 0 or _place(ball, room, target) < 0):
-        last, edges = ball[0], _edges(raw(indptr), ball, first)
+        last, edges = ball[0], _edges(raw(indptr), ball, first, most_edges)
         most_edges -= edges
         if most_edges < 0:
             return _TOO_FAR
-        if not _grow(raw(indptr), raw(indices), ball, room, first):
+        if not _grow(raw(indptr), raw(indices), ball, room, first, True):
             return _FULL
         log[0], log[1], log[2] = last - first, PUSH, edges
         log, level, first = moved(log, 3), level + 1, last
@@ -117,8 +120,9 @@ def _meet(
 ) -> int:
     """Returns the length of the path, which starts at work[10 * room].
 
-    The side that would stay smaller grows, until an edge joins the two frontiers. All such
-    edges are found, so the head of each gets its least parent.
+    The side that would stay smaller grows, until an edge joins the two frontiers. Read from the
+    target, the path of least parents is the first of the shortest ones in dictionary order. The far
+    ball is a queue over ascending rows, so it lists its frontier in just that order.
     """
     near, far, path = raw(work), raw(work[5 * room :]), raw(work[10 * room :])
     path[0] = target
@@ -127,97 +131,69 @@ def _meet(
     if _place(near, room, target) >= 0:
         return 1
     forwards, backwards = (raw(out_indptr), raw(out_indices)), (raw(in_indptr), raw(in_indices))
-    # A far vertex's parent is a place among the near ones until the paths are joined.
-    parent, near_first, far_first = moved(far, 1 + room), 0, 0
-    ahead, behind = _edges(forwards[0], near, 0), _edges(backwards[0], far, 0)
-    while ahead and behind:
-        near_grows = near[0] + ahead <= far[0] + behind
-        most_edges -= ahead if near_grows else behind
+    near_first = far_first = 0
+    while near_first < near[0] and far_first < far[0]:
+        if near[0] <= far[0]:  # The larger side's edges are counted only as far as they matter.
+            ahead = near[0] + _edges(forwards[0], near, near_first, most_edges)
+            behind = far[0] + _edges(backwards[0], far, far_first, ahead - far[0])
+        else:
+            behind = far[0] + _edges(backwards[0], far, far_first, most_edges)
+            ahead = near[0] + _edges(forwards[0], near, near_first, behind - near[0])
+        if ahead > behind or _first_link(forwards, near, near_first, far, far_first, room)[0] >= 0:
+            head, tail = _first_link(backwards, far, far_first, near, near_first, room)
+            if head >= 0:
+                length = _climb(near, room, tail, path)
+                for k in range(length // 2):
+                    path[k], path[length - 1 - k] = path[length - 1 - k], path[k]
+                return length + _climb(far, room, head, moved(path, length))
+        if ahead > behind:
+            rows, ball, first, far_first = backwards, far, far_first, far[0]
+        else:
+            rows, ball, first, near_first = forwards, near, near_first, near[0]
+        most_edges -= min(ahead, behind) - ball[0]
         if most_edges < 0:
             return _TOO_FAR
-        for k in range(far_first, far[0]):
-            parent[k] = -1
-        if near_grows:
-            if _join(forwards, near, near_first, far, room, True):
-                return _trace(backwards, near, far, far_first, room, path)
-            first, near_first = near_first, near[0]
-            if not _grow(forwards[0], forwards[1], near, room, first):
-                return _FULL
-            ahead = _edges(forwards[0], near, near_first)
-        else:
-            if _join(backwards, far, far_first, near, room, False):
-                return _trace(backwards, near, far, far_first, room, path)
-            first, far_first = far_first, far[0]
-            for k in range(first, far_first):
-                parent[k] = far_first  # For `_trace`: where the next level starts.
-            if not _grow(backwards[0], backwards[1], far, room, first):
-                return _FULL
-            behind = _edges(backwards[0], far, far_first)
+        if not _grow(rows[0], rows[1], ball, room, first, ahead <= behind):
+            return _FULL
     return 0
 
 
 @helper
-def _join(
+def _first_link(
     rows: tuple[np.ndarray, np.ndarray],
     ours: np.ndarray,
     first: int,
     theirs: np.ndarray,
+    their_first: int,
     room: int,
-    forwards: bool,
-) -> bool:
-    """Whether an edge of our frontier ends in the other ball. Its far end gets its least parent."""
-    (indptr, index), met = rows, False
-    near, far = (ours, theirs) if forwards else (theirs, ours)
+) -> tuple[int, int]:
+    """The places of our first frontier vertex with an edge to theirs, and of its least end."""
+    indptr, index = rows
     for k in range(first, ours[0]):
         prefetch(index, indptr[ours[1 + min(k + 4, ours[0] - 1)]])
-        for e in range(i64(indptr[ours[1 + k]]), i64(indptr[ours[1 + k] + 1])):
-            other = _place(theirs, room, i64(index[e]))
-            if other >= 0:
-                tail, head = (k, other) if forwards else (other, k)
-                known, met = far[1 + room + head], True
-                if known < 0 or near[1 + tail] < near[1 + known]:
-                    far[1 + room + head] = tail
-    return met
+        start, end, least = i64(indptr[ours[1 + k]]), i64(indptr[ours[1 + k] + 1]), -1
+        if end - start > _SCAN_PER_SEARCH * (theirs[0] - their_first):
+            for other in range(their_first, theirs[0]):
+                at = lower_bound(index, start, end, theirs[1 + other])
+                if at < end and index[at] == theirs[1 + other]:
+                    least, end = other, at
+        else:
+            while start < end and least < 0:
+                least, start = _place(theirs, room, i64(index[start])), start + 1
+        if least >= 0:
+            return k, least
+    return -1, -1
 
 
 @helper
-def _trace(
-    backwards: tuple[np.ndarray, np.ndarray],
-    near: np.ndarray,
-    far: np.ndarray,
-    last_level: int,
-    room: int,
-    path: np.ndarray,
-) -> int:
-    """Write the path, and return its length.
-
-    Each in-neighbour of a vertex on a shortest path, one level nearer the source, is on one too.
-    So the far ball's levels, from the last to the target, each take their least such parents.
-    """
-    (indptr, index), parent = backwards, moved(far, 1 + room)
-    for k in range(last_level - 1, -1, -1):
-        next_level, least = parent[k], -1
-        for e in range(i64(indptr[far[1 + k]]), i64(indptr[far[1 + k] + 1])):
-            other = _place(far, room, i64(index[e]))
-            if (
-                other >= next_level
-                and parent[other] >= 0
-                and (least < 0 or index[e] < far[1 + least])
-            ):
-                least = other
-        parent[k] = least
-    length, k, ball = 0, 0, far
-    while True:  # From the target to a source, which is its own parent.
-        path[length], above = ball[1 + k], ball[1 + room + k]
-        length += 1
-        if last_level < 0 and above == k:
-            break
-        if 0 <= last_level <= k:
-            ball, last_level = near, -1
-        k = above
-    for k in range(length // 2):
-        path[k], path[length - 1 - k] = path[length - 1 - k], path[k]
-    return length
+def _climb(ball: np.ndarray, room: int, place: int, path: np.ndarray) -> int:
+    """List a vertex and those above it, and count them."""
+    length = 0
+    while True:
+        path[length], above, length = ball[1 + place], ball[1 + room + place], length + 1
+        if above == place:
+            return length
+        place = above
 
 
 @helper
@@ -230,17 +206,24 @@ def _begin(ball: np.ndarray, room: int, sources: np.ndarray, count: int) -> None
 
 
 @helper
-def _edges(indptr: np.ndarray, ball: np.ndarray, first: int) -> int:
-    """The edges out of the ball's vertices from place `first` on."""
+def _edges(indptr: np.ndarray, ball: np.ndarray, first: int, enough: int) -> int:
+    """The edges out of the ball's vertices from place `first` on, or any count over `enough`."""
     edges = 0
     for k in range(first, ball[0]):
         edges += i64(indptr[ball[1 + k] + 1]) - i64(indptr[ball[1 + k]])
+        if edges > enough:
+            break
     return edges
 
 
 @helper
-def _grow(indptr: np.ndarray, index: np.ndarray, ball: np.ndarray, room: int, first: int) -> bool:
-    """Add the level after the one that starts at place `first`. False if there is no room."""
+def _grow(
+    indptr: np.ndarray, index: np.ndarray, ball: np.ndarray, room: int, first: int, least: bool
+) -> bool:
+    """Add the level after the one that starts at place `first`. False if there is no room.
+
+    A vertex hangs from its `least` tail, or else from the first to find it.
+    """
     vertex, above, last = moved(ball, 1), moved(ball, 1 + room), ball[0]
     size = last
     for k in range(first, last):
@@ -253,7 +236,7 @@ def _grow(indptr: np.ndarray, index: np.ndarray, ball: np.ndarray, room: int, fi
                     return False
                 vertex[size], above[size], ball[slot] = index[e], k, size + 1
                 size += 1
-            elif place >= last and vertex[k] < vertex[above[place]]:
+            elif least and place >= last and vertex[k] < vertex[above[place]]:
                 above[place] = k
     ball[0] = size
     return True
