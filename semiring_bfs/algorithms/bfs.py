@@ -77,7 +77,7 @@ def bfs(
     with team.together():
         options = Options(direction, directed, semiring, engine, max_depth, threads).checked()
     team.same("the arguments of bfs", options[:-1], target is None)
-    graph = graph_of(A, options.directed, options.threads or team.threads)
+    graph = graph_of(A, options.directed, options.threads)
     tree = search(graph, source, target, options, started)
     if isinstance(graph, LocalGraph):
         return face(BFSResult, tree)
@@ -111,9 +111,8 @@ def search(
     graph: Adjacency, source: Vertices, target: Vertex, options: Options, started: float = 0.0
 ) -> Tree:
     """`bfs`, once the options are checked and `directed` is seen to. Collective on a grid."""
-    started, names = started or perf_counter(), graph.names
-    sources = names.sources(source)
-    goal = None if target is None else names.index(target, "target")
+    started, sources = started or perf_counter(), graph.names.sources(source)
+    goal = None if target is None else graph.names.index(target, "target")
     return search_from(graph, sources, goal, options, started)
 
 

@@ -42,12 +42,16 @@ class Block:
     @property
     def by_tail(self) -> Rows:
         """Row t lists the heads of the edges out of t: what a push reads."""
-        return self.derived("by_tail", lambda: transpose(self.by_head))
+        return self._layouts.get("by_tail") or self.derived(
+            "by_tail", lambda: transpose(self.by_head)
+        )
 
     @property
     def by_head(self) -> Rows:
         """Row h lists the tails of the edges into h: what a pull reads."""
-        return self.derived("by_head", lambda: transpose(self.by_tail))
+        return self._layouts.get("by_head") or self.derived(
+            "by_head", lambda: transpose(self.by_tail)
+        )
 
     @property
     def symmetric(self) -> bool:

@@ -45,7 +45,7 @@ class Names:
 
     def find(self, name: Vertex) -> int | None:
         """The position of a name, or None."""
-        number = as_integer(name)
+        number = name if type(name) is int else as_integer(name)
         return (
             None if number is None or not 0 <= number - self.first < self.n else number - self.first
         )
@@ -166,6 +166,8 @@ class ObjectLabels(IntegerLabels):
         return {name: position for position, name in enumerate(self.values)}
 
     def find(self, name: Vertex) -> int | None:
+        if type(name) in (int, str):
+            return self._positions.get(name)
         plain = unwrapped(name)
         for spelling in name, plain:
             with contextlib.suppress(KeyError, TypeError, ValueError):  # Unhashable: no label.

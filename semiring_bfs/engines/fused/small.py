@@ -20,6 +20,9 @@ from .run import select_minimum, unvisited_edges
 # Larger graphs have pulls or pushes that a second thread can share.
 MOST_VERTICES, MOST_EDGES = 1 << 17, 1 << 22
 
+# Asking the pool about arrays that it would not keep costs a tenth of such a search.
+_TINY = 1 << 12
+
 
 def is_small(block: Block) -> bool:
     return block.heads < MOST_VERTICES and block.nnz < MOST_EDGES
@@ -34,9 +37,10 @@ def search(
     if rule.only != PUSH:
         by_head, leads = block.by_head, leads_of(block, semiring, 1)
     padded = n + 63 & -64
-    tree = pool.empty(2 * padded, signed_type(n))
-    lists = pool.empty(padded + 2 * block.nnz + 3, rows.indices.dtype)
-    words = pool.empty(3 * (n + 2 + (padded >> 6)) + 1, np.int64)
+    empty = np.empty if block.nnz + n < _TINY else pool.empty
+    tree = empty(2 * padded, signed_type(n))
+    lists = empty(padded + 2 * block.nnz + 3, rows.indices.dtype)
+    words = empty(3 * (n + 2 + (padded >> 6)) + 1, np.int64)
     # Numba takes microseconds to unpack a named tuple, so the kernel puts ours together again.
     matrix = rows.indptr, rows.indices, by_head.indptr, by_head.indices
     how = *(leads or _NO_LEADS[lists.itemsize]), block.ascending or semiring == "any", *rule
