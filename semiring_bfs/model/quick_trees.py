@@ -99,7 +99,7 @@ class BallTree(QuickTree):
 
     def _spread(self, items: np.ndarray) -> np.ndarray:
         n, dtype = self.names.n, self._depths.dtype
-        memory.require(n * dtype.itemsize, "the tree's array")
+        memory.require(n * (dtype.itemsize + 2), "the tree's array")
         array = unreached(n, dtype, self.threads)[:n]
         array[self._vertices] = items
         return array

@@ -24,7 +24,7 @@ def may_be_deep(block: Block) -> bool:
     n, bits = block.heads, slot_bits(block.by_tail)
     return (
         n >= FEWEST_VERTICES
-        and 0 < block.nnz <= MOST_MEAN_DEGREE * n
+        and n // 4 <= block.nnz <= MOST_MEAN_DEGREE * n
         and int(block.by_tail.degrees().max()) < min(1 << max(bits, 0), 1024) - 2
     )
 
@@ -47,13 +47,13 @@ def note_search(block: Block, levels: int, reached: int) -> None:
 
 
 def _build(block: Block) -> Layout | None:
+    try:
+        memory.require(32 * block.heads + 12 * min(block.nnz, MOST_MEAN_DEGREE * block.heads), "")
+    except MemoryError:  # The plain search needs less.
+        return None
     if not may_be_deep(block) or not (width := _edges_per_level(block)):
         return None
     if int(block.by_head.degrees().max()) >= (1 << slot_bits(block.by_tail)) - 2:
-        return None
-    try:
-        memory.require(32 * block.heads + 12 * block.nnz, "the layout of a deep graph")
-    except MemoryError:  # The plain search needs less.
         return None
     return lay_out(block.by_tail, max(min(width // EDGES_PER_PART, parts_at_most()), 1))
 
