@@ -43,15 +43,9 @@ def search(
     words = empty(3 * (n + 2 + (padded >> 6)) + 1, np.int64)
     # Numba takes microseconds to unpack a named tuple, so the kernel puts ours together again.
     matrix = rows.indptr, rows.indices, by_head.indptr, by_head.indices
-    how = *(leads or _NO_LEADS[lists.itemsize]), block.ascending or semiring == "any", *rule
+    how = *(leads or (None, None, 0)), block.ascending or semiring == "any", *rule
     count = _search(*matrix, *how, sources, target, depth, tree, lists, words)
     return Searched(tree[:n], tree[padded : padded + n], words[: 3 * count].copy())
-
-
-_NO_LEADS = {
-    np.dtype(index).itemsize: Leads(np.zeros((0, 0), index), np.zeros((1, 0), np.int64), 0)
-    for index in (np.uint32, np.int64)
-}
 
 
 @kernel
@@ -60,7 +54,7 @@ def _search(
     out_indices: np.ndarray,
     in_indptr: np.ndarray,
     in_indices: np.ndarray,
-    lead_tails: np.ndarray,
+    lead_tails: np.ndarray | None,
     longer: np.ndarray,
     covered: int,
     early_exit: bool,
@@ -75,13 +69,11 @@ def _search(
     lists: np.ndarray,
     words: np.ndarray,
 ) -> int:
-    """Fill `tree` with the parents and the levels, and start `words` with the log's rows."""
-    n, m, padded, leads = (
-        len(out_indptr) - 1,
-        len(out_indices),
-        len(tree) // 2,
-        Leads(lead_tails, longer, covered),
-    )
+    """Fill `tree` with the parents and the levels, and start `words` with the log's rows.
+
+    Without leads the pull is not even compiled, which saves a first search some seconds.
+    """
+    n, m, padded = len(out_indptr) - 1, len(out_indices), len(tree) // 2
     by_tail = Rows(out_indptr, out_indices, out_indices[:0], out_indices[:0], 0, n, n)
     by_head = Rows(in_indptr, in_indices, in_indices[:0], in_indices[:0], 0, n, n)
     log, at, size = raw(words), 3 * (n + 2), padded >> 6
@@ -105,10 +97,11 @@ def _search(
             limit = max(unexplored // alpha, safe_edges)
             pulling = _edges_of(raw(out_indptr), queue, size, limit) > limit
         last_size, level = size, level + 1
-        if pulling:
+        if lead_tails is not None and pulling:
             if not is_bitmap:
                 _as_bitmap(queue, size, front)
             ticket[0] = 0
+            leads = Leads(lead_tails, longer, covered)
             vectors = front, visited, found, parents
             edges = pull_chunks(by_head, leads, early_exit, 0, *vectors, 0, ticket)
             size, front, found = _as_list(found, queue), found, front
