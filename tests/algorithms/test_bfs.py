@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import shortest_path
 
 from semiring_bfs import Graph, bfs, rmat, validate
 from semiring_bfs.algorithms import switch as direction
-from semiring_bfs.engines.fused import traversal
+from semiring_bfs.engines.fused import bits, traversal
 from semiring_bfs.model.face import inside
 from tests.helpers import DIRECTIONS, ENGINES, assert_tree, from_pairs, path_graph, random_graph
 
@@ -171,3 +171,18 @@ def test_a_road_like_graph_never_pulls():
 def test_bad_arguments_are_named(arguments, error, words):
     with pytest.raises(error, match=words):
         bfs(**{"A": path_graph(3), "source": 0, **arguments})
+
+
+def test_long_rows_without_hubs_get_more_leads(as_if_large):
+    A = random_graph(600, 12_000, 3, symmetric=True)
+    G = Graph(A).prepare()
+    assert len(inside(G).block._layouts["leads", "min"].tails) == 8
+    for way in DIRECTIONS:
+        assert_tree(bfs(G, 0, way, threads=3), A, 0)
+
+
+@pytest.mark.parametrize("enough", [0, 40, 299, 300, 301, 10**6])
+def test_threads_count_a_frontiers_edges_exactly_up_to_enough(as_if_large, enough):
+    frontier = bits.from_vertices(np.arange(100), 640)  # All in the first thread's share.
+    edges = bits.edges_of_bitmap(3 * np.arange(641), frontier, enough, 3)
+    assert edges == 300 or enough < edges < 300

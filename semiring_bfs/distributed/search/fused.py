@@ -61,7 +61,9 @@ class FusedGridTraversal(GridTraversal):
 
     def _own_edges(self, enough: int) -> int:
         if self._list is None:
-            return bits.edges_of_bitmap(self.A.degree_sums, self._bitmap, enough)
+            return bits.edges_of_bitmap(
+                self.A.degree_sums, self._bitmaps()[0], enough, self.threads
+            )
         return bits.edges_of_list(self.A.degree_sums, self._list, enough)
 
     def _has(self, place: int) -> bool:

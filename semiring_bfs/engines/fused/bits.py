@@ -1,5 +1,7 @@
 """Kernels on bitmaps: testing bits, converting a frontier, counting its edges."""
 
+from functools import partial
+
 import numpy as np
 from numpy.typing import DTypeLike
 
@@ -103,11 +105,22 @@ def _list_members(words: np.ndarray, vertices: np.ndarray) -> None:
             word &= word - 1
 
 
-@kernel
-def edges_of_bitmap(indptr: np.ndarray, words: np.ndarray, enough: int) -> int:
+def edges_of_bitmap(indptr: np.ndarray, words: np.ndarray, enough: int, threads: int) -> int:
     """The total length of the CSR rows in a bitmap. Counting may stop once it is over `enough`."""
+    parts = worthwhile(threads, 4 * len(words))
+    for share in enough // parts, enough:  # Mostly, each thread passes its share or none does.
+        counts = over_ranges(partial(_edges_of_words, indptr, words, share), len(words), parts)
+        if sum(counts) > enough or max(counts) <= share:
+            break
+    return sum(counts)
+
+
+@kernel
+def _edges_of_words(
+    indptr: np.ndarray, words: np.ndarray, enough: int, first: int, last: int
+) -> int:
     start, edges = raw(indptr), 0
-    for w in range(len(words)):
+    for w in range(first, last):
         word, ahead = words[w], min(w + 64, len(words) - 1)
         prefetch(start, 64 * (ahead if words[ahead] else w) + lowest_bit(words[ahead] | 1 << 63))
         while word:

@@ -17,8 +17,11 @@ from ...sparse import bitmap
 from ...sparse.rows import Rows
 from ..block import Block
 
-# Leads per head, at 4 bytes each. On R-MAT and uniform graphs, more gained nothing.
+# Leads per head, at 4 bytes each. On R-MAT, more gained nothing.
 COUNT = {"min": 3, "any": 1}
+# Without hubs a lead hits less often, and more of them spare more rows: one for every four entries
+# of the mean row. On uniform graphs, eight save a quarter of the pull, and twelve no more.
+ENTRIES_PER_LEAD, MOST = 4, 8
 
 
 class Leads(NamedTuple):
@@ -54,6 +57,8 @@ def _build(block: Block, semiring: str, threads: int) -> Leads:
     rows = block.by_head
     words = 0 if rows.is_dcsc else bitmap.words(rows.nrows)
     count = COUNT[semiring] if block.prepared and words else 0
+    if count and not _has_hubs(block.by_tail):
+        count = min(max(rows.nnz // (ENTRIES_PER_LEAD * rows.nrows), count), MOST)
     memory.require((4 * count + 10) * 64 * words, "preparing to pull")
     tails = np.zeros((count, 64 * words), rows.indices.dtype)
     longer = np.zeros((count + 1, words), np.int64)

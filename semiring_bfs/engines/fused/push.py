@@ -72,17 +72,19 @@ def _push(
             ahead = i64(indptr[tail[k + _AHEAD] + backwards]) - backwards
             prefetch(index, ahead)
             prefetch(index, ahead + 16 * step)
+            prefetch(index, ahead + 32 * step)
         start, end = row_span(rows, i64(tail[k]))
         if first > 0 and not backwards:
             start = lower_bound(index, start, end, low)
         e, left, parent = end - 1 if backwards else start, end - start, offset + tail[k]
         while left > 0:
+            reach = 128 * step * (left > 128)  # Past a short row's end lies nothing of use.
             for _ in range(min(left, _BUFFER)):
                 v = i64(index[e])
                 if np.uint64(v - low) >= np.uint64(width):
                     left = 0
                     break
-                prefetch(index, e + 128 * step)
+                prefetch(index, e + reach)
                 heads[count], tails[count] = v, parent
                 count += 1 - has(seen, v)  # No branch: the next edge overwrites a visited head.
                 e += step

@@ -46,7 +46,7 @@ class FusedTraversal:
         if self._edges is not None:
             return self._edges
         if self._list is None:
-            edges = bits.edges_of_bitmap(self.rows.indptr, self._bitmap, enough)
+            edges = bits.edges_of_bitmap(self.rows.indptr, self._as_bitmap(), enough, self.threads)
         else:
             edges = bits.edges_of_list(self.rows.indptr, self._list, enough)
         self._edges = edges if edges <= enough else None
