@@ -5,7 +5,7 @@ from time import perf_counter
 import numpy as np
 
 from ..engines import BYTES_PER_VERTEX
-from ..engines.block import WORTH_A_SURVEY
+from ..engines.block import WORTH_A_SURVEY, Block
 from ..engines.fused import balls, small
 from ..engines.fused.deep import search as deep
 from ..engines.fused.deep import shape
@@ -39,7 +39,7 @@ def search_at_once(
     if few and block.prepared and rule.only != PULL and (layout := shape.layout_by_now(block)):
         memory.require(BYTES_PER_VERTEX["fused"] * n, "the search")
         searched = deep.search(layout, block.by_head, sources, *limits, threads)
-    elif small.is_small(block) and (block.prepared or block.nnz < WORTH_A_SURVEY):
+    elif _is_over_soon(block, rule):
         if not rule.only and not block.offers_pull():
             rule = rule._replace(only=PUSH)
         searched = small.search(block, sources, *limits, semiring, rule)
@@ -50,3 +50,10 @@ def search_at_once(
     tree = QuickTree(graph, searched.log, perf_counter() - started)
     tree.parents, tree.levels, _ = searched
     return tree
+
+
+def _is_over_soon(block: Block, rule: Rule) -> bool:
+    """Ctrl-C must wait for a kernel, and to pull at every level can take quadratic time."""
+    if rule.only == PULL and block.heads >= balls.WORTHWHILE:
+        return False
+    return small.is_small(block) and (block.prepared or block.nnz < WORTH_A_SURVEY)

@@ -112,3 +112,8 @@ def test_a_balls_arrays_can_be_changed_copied_and_pickled(in_balls):
     assert (twin.level_of(2), result.level_of(2)) == (7, 2)
     assert stored.parents.tolist() == queue_bfs(A, 0, max_depth=2)[0]
     assert result.parents is result.parents
+
+
+def test_a_forced_pull_of_a_deep_graph_returns_to_python_at_every_level():
+    result = bfs(lattice(100), 0, "pull", engine="fused")
+    assert len(inside(result.steps).runs) == len(result.steps) == 199

@@ -71,7 +71,8 @@ def roads(monkeypatch):
 
 
 def test_prepare_lays_out_a_deep_graph_which_threads_then_share(roads):
-    G = pickle.loads(pickle.dumps(Graph(roads).prepare()))
+    G = Graph(roads).prepare()
+    assert pickle.loads(pickle.dumps(G)).nbytes == G.nbytes
     assert (layout_in(G).parts, G.nbytes > Graph(roads).nbytes) == (3, True)
     expected = [queue_bfs(roads, source)[0] for source in range(4)]
     with ThreadPoolExecutor(4) as callers:
