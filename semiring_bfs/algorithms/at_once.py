@@ -1,5 +1,6 @@
 """Searches on one machine whose level loop is compiled: local ones, and of small or deep graphs."""
 
+import sys
 from time import perf_counter
 
 import numpy as np
@@ -35,17 +36,18 @@ def search_at_once(
         most_edges = n // (VERTICES_PER_EDGE if limits == (-1, n) else WITH_A_LIMIT)
         if ball := balls.search(block, sources, *limits, most_edges):
             return BallTree(graph, ball, perf_counter() - started)
-    few = len(sources) * VERTICES_PER_EDGE <= n  # Many sources make any graph shallow.
+    searched, few = None, len(sources) * VERTICES_PER_EDGE <= n  # Many make any search shallow.
     if few and block.prepared and rule.only != PULL and (layout := shape.layout_by_now(block)):
         memory.require(BYTES_PER_VERTEX["fused"] * n, "the search")
-        searched = deep.search(layout, block.by_head, sources, *limits, threads)
-    elif _is_over_soon(block, rule):
+        heavy = sys.maxsize if rule.only else shape.worth_a_pull(block)
+        searched = deep.search(layout, block.by_head, sources, *limits, heavy, threads)
+    if not searched and _is_over_soon(block, rule):
         if not rule.only and not block.offers_pull():
             rule = rule._replace(only=PUSH)
         searched = small.search(block, sources, *limits, semiring, rule)
         if n >= shape.FEWEST_VERTICES:
             shape.note_search(block, len(searched.log) // 3, sum(searched.log[::3].tolist()))
-    else:
+    if not searched:
         return None
     tree = QuickTree(graph, searched.log, perf_counter() - started)
     tree.parents, tree.levels, _ = searched

@@ -73,7 +73,7 @@ def prepare_whole(block: Block, semiring: str, engine: str, threads: int, many: 
     if block.heads >= balls.WORTHWHILE:
         balls.search(block, nobody, -1, 0, 0)
     if many and (layout := shape.layout_of(block)):
-        deep.search(layout, block.by_head, nobody, -1, 0, threads)
+        deep.search(layout, block.by_head, nobody, -1, 0, 0, threads)
     elif small.is_small(block):
         small.search(block, nobody, -1, 0, semiring, Rule(0, 1, 1, 0))
     elif not many and shape.may_be_deep(block):  # It may never pull.

@@ -48,7 +48,7 @@ def test_any_graph_in_any_layout_gives_the_queues_tree(monkeypatch, data, n, deg
     plain, block = bfs(G, sources, "push", engine="fused", **limits), inside(G).block
     assert block.derived("deep", lambda: layout.lay_out(block.by_tail, parts))
     for threads in 1, 2, 5:
-        result = bfs(G, sources, threads=threads, **limits)
+        result = bfs(G, sources, "push", threads=threads, **limits)
         assert_tree(result, A, sources, max_depth=plain.depth)
         assert [(s.direction, s.frontier, s.edges) for s in result.steps] == [
             (s.direction, s.frontier, s.edges) for s in plain.steps
@@ -112,6 +112,18 @@ def test_the_command_builds_neither_the_layout_nor_a_transpose(tmp_path, monkeyp
     with pytest.raises(SystemExit, match="0"):
         main()
     assert json.loads(capsys.readouterr().out)["depth"] == 140_000
+
+
+def test_a_search_of_a_deep_graphs_shallow_part_still_pulls(monkeypatch):
+    monkeypatch.setattr(layout, "WIDTHS", (3,))
+    A = sp.block_diag([lattice(100), random_graph(1200, 15_000, 0, symmetric=True)], "csr")
+    A.eliminate_zeros()
+    G = Graph(A).prepare()
+    assert layout_in(G) is not None
+    for way, steps in ("auto", {"top-down", "bottom-up"}), ("push", {"top-down"}):
+        result = bfs(G, 10_005, way)
+        assert {step.direction for step in result.steps} == steps
+        assert_tree(result, A, 10_005)
 
 
 def test_shallow_graphs_and_hubs_get_no_layout():

@@ -25,8 +25,9 @@ from .layout import Layout
 # A part's words: the levels claimed; its frontier's size and edges; the size of the next one so
 # far; how much it has sent; and which of that the others are to read. 16 words keep parts apart.
 _CLAIMED, _SIZE, _EDGES, _NEXT, _SENT, _FROM, _TO, _WORDS = 0, 1, 2, 3, 4, 8, 9, 16
-# The clock's: the open level, or _OVER; the parts finished; and the last level that was closed.
-_LEVEL, _FINISHED, _CLOSED, _OVER = 0, 8, 9, -1
+# The clock's: the open level, or how it ended; the parts finished; and the last level closed.
+_LEVEL, _FINISHED, _CLOSED = 0, 8, 9
+_OVER, _GIVEN_UP = -1, -2
 _UNREACHED = 2**32 - 1
 # Entries are worked on this many at a time, in the first-level cache.
 _BATCH = 1024
@@ -42,12 +43,22 @@ class _State(NamedTuple):
     log: np.ndarray
     target: int
     depth: int
+    heavy: int
 
 
 def search(
-    layout: Layout, by_head: Rows, sources: np.ndarray, target: int, depth: int, threads: int
-) -> Searched:
-    """To `target` (or −1), and for at most `depth` levels."""
+    layout: Layout,
+    by_head: Rows,
+    sources: np.ndarray,
+    target: int,
+    depth: int,
+    heavy: int,
+    threads: int,
+) -> Searched | None:
+    """To `target` (or −1), and for at most `depth` levels.
+
+    None if a frontier more than doubles, to over about `heavy` edges: this search is not deep.
+    """
     n, parts, shift = by_head.nrows, layout.parts, layout.region_bits
     room = (-(-(n + 1) >> shift) // parts + 1 << shift) + 64
     state = _State(
@@ -59,12 +70,15 @@ def search(
         np.empty((traversal.LONGEST_RUN, 3), np.int64),
         -1 if target < 0 else int(layout.numbers[target]),
         depth,
+        heavy,
     )
     _begin(layout, state, sources)
     clock, logs, width = state.words[-1], [], (0,) * layout.width  # The kernel sees its length.
-    while (first := int(clock[_LEVEL])) != _OVER:
+    while (first := int(clock[_LEVEL])) >= 0:
         in_parallel(partial(_work, layout, state, width, first), min(threads, parts))
         logs.append(state.log[: clock[_CLOSED] + 1 - first].copy())
+    if first == _GIVEN_UP:
+        return None
     parents, levels = (pool.empty(n, signed_type(n)) for _ in range(2))
     tree = layout, by_head, state.keys, int(clock[_CLOSED]), parents, levels
     over_ranges(partial(_write_tree, *tree), n, worthwhile(threads, n // 2))
@@ -86,7 +100,7 @@ def _work(layout: Layout, state: _State, width: tuple[int, ...], first: int, thr
     parts, clock = layout.parts, raw(state.words[layout.parts])
     while True:
         level = load(clock)
-        if level == _OVER or level == first + len(state.log):
+        if level < 0 or level == first + len(state.log):
             return
         for k in range(parts):
             part = (thread + k) % parts
@@ -194,15 +208,17 @@ def _offer(
 @helper
 def _close(layout: Layout, state: _State, level: int, first: int) -> None:
     """Log a level whose parts are all finished, and open the next."""
-    words, size, edges = state.words, 0, 0
+    words, size, edges, coming = state.words, 0, 0, 0
     for part in range(layout.parts):
         size, edges = size + words[part, _SIZE], edges + words[part, _EDGES]
+        coming += words[part, _NEXT]
         words[part, _FROM], words[part, _TO] = words[part, _TO], words[part, _SENT]
     arrived = state.target >= 0 and i64(state.keys[state.target]) >> layout.bits <= level
     over = arrived or not size or level == state.depth
     row, clock = raw(state.log[level - first]), raw(words[layout.parts])
     row[0], row[1], row[2], clock[_CLOSED] = size, 0 if over else PUSH, 0 if over else edges, level
-    store(clock, _OVER if over else level + 1)
+    explodes = coming > 2 * size and coming * edges / size > state.heavy
+    store(clock, _OVER if over else _GIVEN_UP if explodes else level + 1)
 
 
 @kernel

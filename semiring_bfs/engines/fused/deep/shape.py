@@ -29,6 +29,11 @@ def may_be_deep(block: Block) -> bool:
     )
 
 
+def worth_a_pull(block: Block) -> int:
+    """A deep search has no frontier with more edges than this."""
+    return max(block.heads // 2, block.nnz // 12)
+
+
 def layout_of(block: Block) -> Layout | None:
     """The block's layout, built now if the graph is deep and there is room."""
     return block.derived("deep", lambda: _build(block))
@@ -65,7 +70,7 @@ def parts_at_most() -> int:
 def _edges_per_level(block: Block) -> int:
     """The mean over searches from a few vertices; 0 if those are shallow or reach little."""
     n, rows, reached, levels, edges = block.heads, block.by_tail, 0, 0, 0
-    light = max(n // 2, rows.nnz // 12)  # Levels with more edges are worth a pull.
+    light = worth_a_pull(block)
     for probe in range(_PROBES):
         entry = rows.indices[rows.nnz * (2 * probe + 1) // (2 * _PROBES)]
         search, depth = FusedTraversal(block, np.array([entry], np.int64), None, "min", 1), 0
