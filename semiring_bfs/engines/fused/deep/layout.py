@@ -26,7 +26,7 @@ WIDTHS = (2, 3, 4, 6, 8, 12, 16, 24)
 # Small regions share a level out evenly, and large ones have fewer edges between them.
 REGION_BITS = 13
 # The time of a row that has extra entries, and of each of them, where one in a row takes 1.
-_PER_OVERFLOW, _PER_EXTRA = 4, 1.5
+_PER_OVERFLOW, _PER_EXTRA = 6, 3
 
 
 class Layout(NamedTuple):
