@@ -183,18 +183,32 @@ def _deal(
     low_rows: np.ndarray,
 ) -> None:
     """Append each edge of buckets first … last − 1 to its bucket: column and low row bits."""
-    cursor, index, low_row = raw(cursors), raw(indices), raw(low_rows)
+    into = raw(cursors), raw(indices), raw(low_rows), base
     for k in range(len(rows)):
         row, column = rows[k], columns[k]
         for _ in range(1 + mirror):
-            bucket = row >> shift
-            if first <= bucket < last:
-                at = cursor[bucket]
-                cursor[bucket] = at + 1
-                index[at], low_row[at - base] = column, row - (bucket << shift)
-                prefetch(index, at + 16)
-                prefetch(low_row, at - base + 32)
+            if first <= row >> shift < last:
+                append(row, column, shift, *into)
             row, column = column, row
+
+
+@helper
+def append(
+    row: int,
+    column: int,
+    shift: int,
+    cursor: np.ndarray,
+    index: np.ndarray,
+    low_row: np.ndarray,
+    base: int,
+) -> None:
+    """Put an entry into its bucket. `low_row` starts at entry `base`."""
+    bucket = row >> shift
+    at = cursor[bucket]
+    cursor[bucket] = at + 1
+    index[at], low_row[at - base] = column, row - (bucket << shift)
+    prefetch(index, at + 16)
+    prefetch(low_row, at - base + 32)
 
 
 @kernel

@@ -9,10 +9,11 @@ from itertools import pairwise
 import numpy as np
 
 from ..runtime import memory
-from ..runtime.intrinsics import i64, prefetch, raw, take_ticket
+from ..runtime.intrinsics import i64, raw, take_ticket
 from ..runtime.jit import kernel
 from ..runtime.threads import default_threads, in_parallel, worthwhile
 from . import build
+from .build import append
 from .rows import Rows, index_type, offset_type
 
 
@@ -71,18 +72,13 @@ def _deal(
     low_rows: np.ndarray,
 ) -> None:
     """Append the entries of some stored rows to their buckets, if those are first … last − 1."""
-    cursor, index, low_row, base = raw(cursors), raw(indices), raw(low_rows), starts[first]
+    into = raw(cursors), raw(indices), raw(low_rows), starts[first]
     for stored in range(start, stop):
         column = i64(rows.ids[stored]) if len(rows.chunks) else stored
         for e in range(i64(raw(rows.indptr)[stored]), i64(raw(rows.indptr)[stored + 1])):
             row = i64(raw(rows.indices)[e])
-            bucket = row >> shift
-            if first <= bucket < last:
-                at = cursor[bucket]
-                cursor[bucket] = at + 1
-                index[at], low_row[at - base] = column, row - (bucket << shift)
-                prefetch(index, at + 16)
-                prefetch(low_row, at - base + 32)
+            if first <= row >> shift < last:
+                append(row, column, shift, *into)
 
 
 @kernel
