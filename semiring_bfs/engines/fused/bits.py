@@ -53,7 +53,7 @@ def from_vertices(vertices: np.ndarray, size: int) -> np.ndarray:
 def to_vertices(words: np.ndarray, size: int, dtype: DTypeLike) -> np.ndarray:
     """The bitmap's `size` members, ascending."""
     vertices = np.empty(size, dtype)
-    _list_members(words, vertices)
+    list_members(words, vertices)
     return vertices
 
 
@@ -95,7 +95,8 @@ def add_all(words: np.ndarray, vertices: np.ndarray) -> None:
 
 
 @kernel
-def _list_members(words: np.ndarray, vertices: np.ndarray) -> None:
+def list_members(words: np.ndarray, vertices: np.ndarray) -> int:
+    """Write the members in order, and count them."""
     vertex, count = raw(vertices), 0
     for w in range(len(words)):
         word = words[w]
@@ -103,6 +104,7 @@ def _list_members(words: np.ndarray, vertices: np.ndarray) -> None:
             vertex[count] = 64 * w + lowest_bit(word)
             count += 1
             word &= word - 1
+    return count
 
 
 def edges_of_bitmap(indptr: np.ndarray, words: np.ndarray, enough: int, threads: int) -> int:

@@ -7,12 +7,12 @@ the level loop and the switch once more, over the kernels that large graphs use.
 import numpy as np
 
 from ...runtime import pool
-from ...runtime.intrinsics import count_bits, i64, lowest_bit, moved, raw
-from ...runtime.jit import helper, kernel
+from ...runtime.intrinsics import moved, raw
+from ...runtime.jit import kernel
 from ...sparse.rows import Rows, signed_type
 from ..block import Block
 from ..traversal import PULL, PUSH, Rule, Searched
-from .bits import add, has
+from .bits import add, add_all, edges_of_list, has, list_members
 from .leads import Leads, leads_of
 from .pull import pull_chunks
 from .run import select_minimum, unvisited_edges
@@ -95,16 +95,18 @@ def _search(
             pulling = size > last_size or size * beta >= n
         elif not only and size > last_size:
             limit = max(unexplored // alpha, safe_edges)
-            pulling = _edges_of(raw(out_indptr), queue, size, limit) > limit
+            pulling = edges_of_list(out_indptr, lists[:size], limit) > limit
         last_size, level = size, level + 1
         if lead_tails is not None and pulling:
             if not is_bitmap:
-                _as_bitmap(queue, size, front)
+                for w in range(len(front)):
+                    front[w] = 0
+                add_all(front, lists[:size])
             ticket[0] = 0
             leads = Leads(lead_tails, longer, covered)
             vectors = front, visited, found, parents
             edges = pull_chunks(by_head, leads, early_exit, 0, *vectors, 0, ticket)
-            size, front, found = _as_list(found, queue), found, front
+            size, front, found = list_members(found, lists), found, front
         else:
             edges, count = unvisited_edges(by_tail, queue, size, m, seen, heads, tails)
             size = select_minimum(heads, tails, count, seen, raw(parents), queue)
@@ -115,33 +117,3 @@ def _search(
         log, is_bitmap = moved(log, 3), pulling
     log[0], log[1], log[2] = size, 0, 0
     return level + 1
-
-
-@helper
-def _edges_of(indptr: np.ndarray, frontier: np.ndarray, size: int, enough: int) -> int:
-    edges = 0
-    for k in range(size):
-        edges += i64(indptr[frontier[k] + 1]) - i64(indptr[frontier[k]])
-        if edges > enough:
-            break
-    return edges
-
-
-@helper
-def _as_bitmap(frontier: np.ndarray, size: int, words: np.ndarray) -> None:
-    for w in range(len(words)):
-        words[w] = 0
-    for k in range(size):
-        add(raw(words), i64(frontier[k]))
-
-
-@helper
-def _as_list(words: np.ndarray, frontier: np.ndarray) -> int:
-    size = 0
-    for w in range(len(words)):
-        word = words[w]
-        for k in range(size, size + count_bits(word)):
-            frontier[k] = 64 * w + lowest_bit(word)
-            word &= word - 1
-        size += count_bits(words[w])
-    return size
