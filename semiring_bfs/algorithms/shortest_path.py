@@ -3,7 +3,6 @@
 from ..checks import arguments
 from ..engines.fused import balls
 from ..foreign import GraphLike, Vertex, Vertices
-from ..model.adjacency import Adjacency
 from ..model.local_graph import LocalGraph, graph_of, team_of
 from .bfs import Options, search_from
 
@@ -30,11 +29,7 @@ def shortest_path(
     with team.together():
         directed = arguments.flag("directed", directed)
     team.same("the arguments of shortest_path", directed)
-    return path_in(graph_of(A, directed, None), source, target)
-
-
-def path_in(graph: Adjacency, source: Vertices, target: Vertex) -> list[Vertex] | None:
-    """`shortest_path`, once `directed` is seen to. Collective on a grid."""
+    graph = graph_of(A, directed, None)
     names, block = graph.names, graph.block
     sources, goal = names.sources(source), names.index(target, "target")
     # One call cannot repay a transpose.
