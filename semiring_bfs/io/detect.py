@@ -4,9 +4,10 @@ import re
 from itertools import islice
 
 from ..runtime.team import Share
-from . import dimacs, matrix_market, metis, text
+from . import text
 from .edges import Options
 from .errors import FileFault, NotShareable
+from .formats import dimacs, matrix_market, metis
 from .source import Source
 
 # Text that would otherwise pass for an edge list of words.

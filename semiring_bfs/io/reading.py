@@ -13,10 +13,11 @@ from ..choices import FORMATS
 from ..model.local_graph import LocalGraph, block_of
 from ..runtime.team import Share
 from ..sparse import build
-from . import dimacs, edgelist, graph500, matrix_market, metis, npz, relabel
+from . import relabel
 from .detect import detect
 from .edges import ONE_WAY, Edges, Options
 from .errors import FileFault
+from .formats import dimacs, edgelist, graph500, matrix_market, metis, npz
 from .source import Source
 
 
@@ -80,7 +81,7 @@ def read_edges(source: Source, options: Options, share: Share) -> Edges | LocalG
     if format == "npz":
         return npz.read(source, options)
     if format == "parquet":
-        from . import parquet
+        from .formats import parquet
 
         return parquet.read(source, options, share)
     readers = {"mtx": matrix_market, "metis": metis, "dimacs": dimacs, "graph500": graph500}

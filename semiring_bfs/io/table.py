@@ -18,7 +18,7 @@ from ..runtime.threads import default_threads
 from . import text
 from .errors import FileFault, NotShareable
 from .fields import Fields
-from .integers import integer_table
+from .scanner import integer_table
 from .source import Source
 from .text import Chunk
 

@@ -19,7 +19,8 @@ from ..model.local_graph import LocalGraph
 from ..model.names import INTEGER, Names
 from ..model.tree import TreeRows
 from ..runtime import progress
-from . import atomic, npz
+from . import atomic
+from .formats import npz
 
 EDGE_LISTS = {".csv": ",", ".tsv": "\t", ".txt": " ", ".el": " ", ".edges": " ", ".edgelist": " "}
 GRAPH_FILES = (".mtx", *EDGE_LISTS, ".parquet", ".npz")
@@ -131,7 +132,7 @@ def _edge_list(graph: LocalGraph, file: IO[bytes], delimiter: str) -> list[str]:
 
 
 def _parquet_edges(graph: LocalGraph, file: IO[bytes]) -> list[str]:
-    from .parquet import DIRECTED, INTEGER_IDS
+    from .formats.parquet import DIRECTED, INTEGER_IDS
 
     labels = _typed(_all(graph.names))
     integers = not graph.n or isinstance(graph.names.name(0), int)

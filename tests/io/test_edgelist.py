@@ -1,7 +1,8 @@
 import pytest
 
 from semiring_bfs import bfs
-from semiring_bfs.io import integers, text
+from semiring_bfs.io import scanner
+from semiring_bfs.io import text
 from tests.helpers import edge_set
 
 NUMBERS = {(1, 2), (2, 30), (30, 4)}
@@ -12,7 +13,7 @@ WORDS = {("Zoë", "van Dam"), ("van Dam", "Ōta")}
 def _chunks(request, monkeypatch):
     monkeypatch.setattr(text, "CHUNK", request.param)
     if request.param == 7:  # Then the compiled scanner sees every line that it might take.
-        monkeypatch.setattr(integers, "WORTH_COMPILING", 0)
+        monkeypatch.setattr(scanner, "WORTH_COMPILING", 0)
 
 
 @pytest.mark.parametrize(

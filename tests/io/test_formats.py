@@ -14,7 +14,7 @@ import scipy.io
 import scipy.sparse as sp
 
 from semiring_bfs import bfs, read_graph
-from semiring_bfs.io import integers
+from semiring_bfs.io import scanner
 from semiring_bfs.model.face import inside
 from semiring_bfs.runtime import memory
 from tests.helpers import ROOT, edge_set, random_graph, shared_graphs
@@ -24,7 +24,7 @@ MTX = "%%MatrixMarket matrix coordinate "
 
 @pytest.fixture(params=[0, 1 << 20], autouse=True, ids=["compiled", "arrow"])
 def _scanner(request, monkeypatch):
-    monkeypatch.setattr(integers, "WORTH_COMPILING", request.param)
+    monkeypatch.setattr(scanner, "WORTH_COMPILING", request.param)
 
 
 def saved(write, *arguments, **options):

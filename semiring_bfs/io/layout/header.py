@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from ..checks.values import shown
-from . import columns
-from .edges import Options
-from .errors import FileFault
+from ...checks.values import shown
+from ..edges import Options
+from ..errors import FileFault
+from . import names as columns
 from .sample import Rows, first_filled, is_number, width
 
 MOST_TITLE_LINES = 10

@@ -5,16 +5,16 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from ..checks.values import shown
-from ..foreign import ArrowArray, ArrowType, ParquetFile
-from ..runtime import memory, progress
-from ..runtime.team import Share
-from ..runtime.threads import default_threads
-from . import columns
-from .edges import Edges, Ids, Options, Part, weighted
-from .errors import FileFault, NotShareable
-from .fields import narrowed
-from .source import Source
+from ...checks.values import shown
+from ...foreign import ArrowArray, ArrowType, ParquetFile
+from ...runtime import memory, progress
+from ...runtime.team import Share
+from ...runtime.threads import default_threads
+from ..edges import Edges, Ids, Options, Part, weighted
+from ..errors import FileFault, NotShareable
+from ..fields import narrowed
+from ..layout import names as columns
+from ..source import Source
 
 #: Keys of the file's metadata. Both hold "true" or "false".
 DIRECTED, INTEGER_IDS = b"semiring_bfs.directed", b"semiring_bfs.integer_ids"

@@ -8,14 +8,14 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow.compute as pc
 
-from ..checks.values import shown
-from ..runtime.team import Share
-from . import text
-from .edges import Edges, Options, Part, declared_graph, weighted
-from .errors import FileFault, NotShareable
-from .fields import Fields, narrowed, positions
-from .source import Source
-from .table import Dialect, read_table
+from ...checks.values import shown
+from ...runtime.team import Share
+from .. import text
+from ..edges import Edges, Options, Part, declared_graph, weighted
+from ..errors import FileFault, NotShareable
+from ..fields import Fields, narrowed, positions
+from ..source import Source
+from ..table import Dialect, read_table
 
 _HEADER = re.compile(r"([0-9]{1,30})\s+([0-9]{1,30})(?:\s+([01]{1,3})(?:\s+([0-9]{1,6}))?)?")
 

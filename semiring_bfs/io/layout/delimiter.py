@@ -3,8 +3,8 @@
 import re
 from typing import NamedTuple
 
-from .edges import Options
-from .errors import FileFault
+from ..edges import Options
+from ..errors import FileFault
 from .header import known_header
 from .sample import Rows, is_number, split_rows
 

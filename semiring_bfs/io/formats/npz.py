@@ -9,13 +9,13 @@ from typing import IO, Any
 
 import numpy as np
 
-from ..model.inputs import scipy_entries
-from ..model.local_graph import LocalGraph
-from ..model.names import IntegerLabels, Names, ObjectLabels
-from ..runtime import memory
-from .edges import Edges, Options
-from .errors import FileFault
-from .source import Source
+from ...model.inputs import scipy_entries
+from ...model.local_graph import LocalGraph
+from ...model.names import IntegerLabels, Names, ObjectLabels
+from ...runtime import memory
+from ..edges import Edges, Options
+from ..errors import FileFault
+from ..source import Source
 
 VERSION = 1
 

@@ -2,7 +2,7 @@
 
 import re
 
-from .table import split_line
+from ..table import split_line
 
 Rows = list[list[str]]
 

@@ -5,10 +5,10 @@ from collections.abc import Iterable
 from itertools import islice
 from typing import NamedTuple
 
-from . import columns
+from ..edges import Options
+from ..errors import FileFault
+from . import names as columns
 from .delimiter import find_delimiter
-from .edges import Options
-from .errors import FileFault
 from .header import find_header
 from .sample import Rows, first_filled, is_number, split_rows, width
 

@@ -9,14 +9,14 @@ from collections import Counter
 
 import numpy as np
 
-from ..checks.values import shown
-from ..runtime.team import Share
-from . import text
-from .edges import Edges, Options, Part, declared_graph, weighted
-from .errors import FileFault, NotShareable
-from .fields import Fields, narrowed
-from .source import Source
-from .table import Dialect, read_table
+from ...checks.values import shown
+from ...runtime.team import Share
+from .. import text
+from ..edges import Edges, Options, Part, declared_graph, weighted
+from ..errors import FileFault, NotShareable
+from ..fields import Fields, narrowed
+from ..source import Source
+from ..table import Dialect, read_table
 
 BANNER = re.compile(r"\s*%{1,2}\s*MatrixMarket\b", re.I)
 _VALUES = {"pattern": 0, "integer": 1, "unsigned-integer": 1, "real": 1, "double": 1, "complex": 2}

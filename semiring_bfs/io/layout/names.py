@@ -3,8 +3,8 @@
 import re
 from collections.abc import Sequence
 
-from ..checks.values import shown
-from .errors import FileFault
+from ...checks.values import shown
+from ..errors import FileFault
 
 _FILLER = re.compile(r"node|vertex|name|label|index|idx|id|[\W_]")
 _TAILS = {"source", "src", "from", "tail", "origin", "sender", "start", "parent", "row"}

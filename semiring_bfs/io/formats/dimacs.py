@@ -4,14 +4,14 @@ import re
 
 import pyarrow.compute as pc
 
-from ..checks.values import shown
-from ..runtime.team import Share
-from . import text
-from .edges import Edges, Options, Part, declared_graph, weighted
-from .errors import FileFault
-from .fields import Fields
-from .source import Source
-from .table import Dialect, read_table
+from ...checks.values import shown
+from ...runtime.team import Share
+from .. import text
+from ..edges import Edges, Options, Part, declared_graph, weighted
+from ..errors import FileFault
+from ..fields import Fields
+from ..source import Source
+from ..table import Dialect, read_table
 
 PROBLEM = re.compile(r"\s*p\s+([a-z]+)\s+([0-9]{1,30})\s+([0-9]{1,30})\s*$")
 

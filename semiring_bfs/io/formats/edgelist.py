@@ -7,18 +7,19 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ..checks.values import shown
-from ..foreign import ArrowArray
-from ..runtime.team import Share
-from . import columns, text
-from .delimiter import DELIMITERS
-from .edges import Edges, Ids, Options, Part, declared_graph, weighted
-from .errors import FileFault, NotShareable
-from .fields import Fields, as_integers, as_numbers, narrowed
-from .layout import Layout, layout_of
-from .sample import is_number
-from .source import Source
-from .table import Dialect, read_table
+from ...checks.values import shown
+from ...foreign import ArrowArray
+from ...runtime.team import Share
+from .. import text
+from ..edges import Edges, Ids, Options, Part, declared_graph, weighted
+from ..errors import FileFault, NotShareable
+from ..fields import Fields, as_integers, as_numbers, narrowed
+from ..layout import names as columns
+from ..layout.delimiter import DELIMITERS
+from ..layout.first_lines import Layout, layout_of
+from ..layout.sample import is_number
+from ..source import Source
+from ..table import Dialect, read_table
 
 _TYPES = {"directed": False, "": False, "undirected": True, "mutual": True}
 

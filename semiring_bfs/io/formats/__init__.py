@@ -1,0 +1,1 @@
+"""A reader for each format. Each has `read(source, options, share)`."""
