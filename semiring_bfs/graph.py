@@ -5,7 +5,7 @@ import numpy as np
 from . import choices
 from .checks import arguments
 from .display import text
-from .foreign import GraphLike, Vertex
+from .foreign import GraphLike, Vertex, Vertices
 from .model.adjacency import GraphFace
 from .model.face import face, inside
 from .model.local_graph import LocalGraph
@@ -31,6 +31,17 @@ class Graph(GraphFace[LocalGraph]):
             return
         other = inside(A) if directed else inside(A).both_ways()
         self._inner = LocalGraph(other.block, other.names, directed and A.directed, A.notes)
+
+    @classmethod
+    def from_edges(cls, tails: Vertices, heads: Vertices, *, directed: bool = True) -> "Graph":
+        """The graph with an edge from each of `tails` to the same place in `heads`.
+
+        Both are arrays, lists or a table's columns, of integers or text. The vertices are the ids
+        that occur, sorted, as in an edge list. If any id is text, all become text.
+        """
+        from .model.given_ids import graph_of_edges  # It loads Arrow.
+
+        return face(cls, graph_of_edges(tails, heads, arguments.flag("directed", directed)))
 
     @property
     def labels(self) -> np.ndarray | None:

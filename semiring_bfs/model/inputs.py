@@ -63,11 +63,13 @@ def _way_to_convert(A: object) -> str:
         return f"; to read a file, use read_graph({shown(os.fsdecode(A))})"
     if hasattr(A, "columns"):
         return (
-            "; for a table of edges, use networkx.from_pandas_edgelist(A, 'tail column', "
-            "'head column', create_using=networkx.DiGraph), and for a matrix, A.to_numpy()"
+            "; for a table of edges, use Graph.from_edges(A['tail column'], A['head column']), "
+            "and for a matrix, A.to_numpy()"
         )
-    if isinstance(A, list | tuple | dict):
-        return "; for edges or neighbour lists, use networkx.DiGraph(A), and for rows, np.array(A)"
+    if isinstance(A, dict):
+        return "; for neighbour lists, use networkx.DiGraph(A)"
+    if isinstance(A, list | tuple):
+        return "; for edges, use Graph.from_edges(*zip(*A)), and for rows, np.array(A)"
     if type(A).__module__.startswith("graphblas.") and hasattr(type(A), "new"):
         return "; compute the expression with A.new()"
     if isinstance(A, GraphFace):
@@ -77,7 +79,7 @@ def _way_to_convert(A: object) -> str:
 
 def square(shape: tuple[int, ...]) -> int:
     if len(shape) != 2 or shape[0] != shape[1]:
-        hint = "; for a list of edges, use networkx.DiGraph(A.tolist())" * (shape[1:] == (2,))
+        hint = "; for a list of edges, use Graph.from_edges(*A.T)" * (shape[1:] == (2,))
         raise ValueError(f"A must be a square matrix, but its shape is {tuple(shape)}{hint}")
     return int(shape[0])
 

@@ -1,5 +1,6 @@
 """Translate between positions and the names that the input gave its vertices."""
 
+import bisect
 import contextlib
 import difflib
 import re
@@ -181,7 +182,7 @@ class ObjectLabels(IntegerLabels):
         if not self.n or not isinstance(self.values[0], str):
             return super().parse(text)
         spellings = [text, *(unicodedata.normalize(form, text) for form in ("NFC", "NFD"))]
-        return next((name for name in spellings if name in self._positions), text)
+        return next((name for name in spellings if self.find(name) is not None), text)
 
     def _is_foreign(self, name: object) -> bool:
         return False
@@ -195,6 +196,19 @@ class ObjectLabels(IntegerLabels):
         if close := difflib.get_close_matches(wanted, texts, 3):
             return f"did you mean {' or '.join(shown(texts[text]) for text in close)}?"
         return f"the labels look like {', '.join(map(shown, self.values[:3]))}"
+
+
+class TextLabels(ObjectLabels):
+    """Vertices named by ascending text. Bisection spares a first search the making of a dict."""
+
+    def __init__(self, values: np.ndarray) -> None:
+        IntegerLabels.__init__(self, values)
+
+    def find(self, name: Vertex) -> int | None:
+        if not isinstance(name := unwrapped(name), str):
+            return None
+        position = bisect.bisect_left(self.values, name)
+        return position if position < self.n and self.values[position] == name else None
 
 
 # Comparing spellings takes about a second per this many labels.

@@ -48,6 +48,17 @@ def moved(_: object, pointer: NumbaType, count: NumbaType) -> Intrinsic:
     return types.CPointer(pointer.dtype)(pointer, types.int64), emit
 
 
+@intrinsic
+def word_at(_: object, pointer: NumbaType, index: NumbaType) -> Intrinsic:
+    """The eight bytes from pointer[index] on, at any alignment."""
+
+    def emit(context: NumbaContext, builder: Builder, _: object, arguments: Values) -> LLVMValue:
+        address = builder.bitcast(builder.gep(arguments[0], arguments[1:]), I64.as_pointer())
+        return builder.load(address, align=1)
+
+    return types.int64(pointer, types.int64), emit
+
+
 @intrinsic(prefer_literal=True)
 def scratch(_: object, size: NumbaType) -> Intrinsic:
     """A pointer to `size` (a constant) 64-bit integers on the stack."""

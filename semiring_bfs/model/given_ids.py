@@ -1,0 +1,125 @@
+"""The graph of two columns of ids that a caller holds: arrays, lists or a table's columns."""
+
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ..checks.values import shown, unwrapped
+from ..foreign import ArrowArray, ArrowType, Vertex, Vertices
+from ..sparse import build
+from .labelling import Ids, narrowed, number_integers, number_text
+from .local_graph import LocalGraph, block_of
+from .names import Names, ObjectLabels, TextLabels
+
+
+def graph_of_edges(tails: Vertices, heads: Vertices, directed: bool) -> LocalGraph:
+    """`Graph.from_edges`."""
+    (tails, tail_text), (heads, head_text) = _ids(tails, "tails"), _ids(heads, "heads")
+    if len(tails) != len(heads):
+        raise ValueError(f"there are {len(tails):,} tails, but {len(heads):,} heads")
+    columns, names = [tails, heads], Names(0)
+    if all(isinstance(ids, np.ndarray) for ids in columns):
+        names = number_integers(columns)
+    elif tail_text or head_text:
+        names = TextLabels(number_text(columns).to_numpy(zero_copy_only=False))
+    else:
+        names = as_integer_labels(number_text(columns).to_pylist(), columns)
+    rows = build.from_edges(columns[0], columns[1], (names.n, names.n), mirror=not directed)
+    return LocalGraph(block_of(rows, not directed), names, directed)
+
+
+def as_integer_labels(digits: Iterable[str | int], columns: list[np.ndarray]) -> ObjectLabels:
+    """Labels of text as integers of any size. `columns` are renumbered to follow their order."""
+    values, position = np.unique(np.array([*map(int, digits)], object), return_inverse=True)
+    columns[:] = map(narrowed(position).take, columns)
+    return ObjectLabels(values)
+
+
+def is_text(kind: ArrowType) -> bool:
+    kind = kind.value_type if pa.types.is_dictionary(kind) else kind
+    return str(kind) in ("string", "large_string", "string_view", "binary", "large_binary")
+
+
+def first_missing(column: ArrowArray) -> int:
+    """The place of the first null or NaN, or -1."""
+    return pc.index(column.is_null(nan_is_null=True), True).as_py()
+
+
+def exact_ids(column: ArrowArray) -> Ids | None:
+    """A column without nulls as ids; None if it holds something else. Huge integers give digits."""
+    if is_text(column.type):
+        column = column.cast(pa.large_string())
+        column.validate(full=True)
+        return column
+    if pa.types.is_floating(column.type):
+        values = column.to_numpy()
+        exact = 2.0 ** (np.finfo(values.dtype).nmant + 1)
+        if (np.abs(values) < exact).all() and (values == np.floor(values)).all():
+            return narrowed(values.astype(np.int64))
+    elif pa.types.is_integer(column.type) or getattr(column.type, "scale", None) == 0:
+        try:
+            return narrowed(column.cast(pa.int64()).to_numpy())
+        except pa.ArrowInvalid:  # Past 63 bits.
+            return column.cast(pa.large_string())
+    return None
+
+
+def _ids(values: Vertices, what: str) -> tuple[Ids, bool]:
+    """The ids, and whether the caller gave any as text."""
+    unordered = isinstance(values, str | bytes | Mapping | set | frozenset)
+    if unordered or not isinstance(values, Iterable) or len(getattr(values, "shape", "1")) != 1:
+        raise TypeError(f"{what} must be a flat array, list or column, not {shown(values)}")
+    column, textual = _as_arrow(values, what)
+    if not len(column):
+        return np.empty(0, np.int32), False
+    if (place := first_missing(column)) >= 0:
+        raise ValueError(f"{what}[{place}] is missing; leave out the edges that lack an end")
+    if (ids := exact_ids(column)) is None:
+        raise _no_id(what, f"{column.type} values")
+    return ids, textual
+
+
+def _as_arrow(values: Vertices, what: str) -> tuple[ArrowArray, bool]:
+    if hasattr(values, "to_arrow"):  # Polars.
+        values = values.to_arrow()
+    if isinstance(values, pa.Array | pa.ChunkedArray):
+        column = values
+    elif getattr(getattr(values, "dtype", None), "kind", "O") in "iufbmM":
+        native = values.astype(values.dtype.newbyteorder("=")) if _is_swapped(values) else values
+        column = pa.array(native if hasattr(values, "isna") else np.asanyarray(native))
+    else:
+        items = values.tolist() if hasattr(values, "tolist") else list(values)
+        if (kinds := set(map(type, items))) - {str}:
+            return _from_objects(items if kinds == {int} else [*map(unwrapped, items)], what)
+        column = pa.array(items, pa.large_string())
+    if isinstance(column, pa.ChunkedArray):
+        column = column.combine_chunks()
+    if pa.types.is_dictionary(column.type):
+        column = column.dictionary_decode()
+    return column, is_text(column.type)
+
+
+def _from_objects(items: list[Vertex], what: str) -> tuple[ArrowArray, bool]:
+    for place, item in enumerate(items):
+        if isinstance(item, float) and (item != item or (item.is_integer() and abs(item) < 2**53)):
+            items[place] = int(item) if item == item else None
+        elif isinstance(item, bool) or not isinstance(item, int | str | None):
+            raise _no_id(what, shown(item))
+    textual = any(isinstance(item, str) for item in items)
+    if not textual and all(item is None or -(2**63) <= item < 2**63 for item in items):
+        return pa.array(items, pa.int64()), False
+    texts = [item if item is None or isinstance(item, str) else str(item) for item in items]
+    return pa.array(texts, pa.large_string()), textual
+
+
+def _is_swapped(values: Vertices) -> bool:
+    return isinstance(values, np.ndarray) and not values.dtype.isnative
+
+
+def _no_id(what: str, found: str) -> TypeError:
+    return TypeError(
+        f"{what} must be integers or text, but holds {found}; convert them with str, or pass a "
+        "NetworkX graph, whose nodes may be anything"
+    )
