@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from .algorithms.validation import InvalidTree, validate
     from .generators import rmat
     from .graph import Graph
-    from .io import read_graph
+    from .io import read_graph, write_graph
     from .result import BFSResult
 
 __version__ = "0.1.0"
@@ -28,6 +28,7 @@ __all__ = [
     "rmat",
     "shortest_path",
     "validate",
+    "write_graph",
 ]
 
 # Loaded on first use, so that `--help` and `import networkx` do not wait for NumPy and Numba.
@@ -41,6 +42,7 @@ _HOMES = {
     "rmat": "generators",
     "shortest_path": "algorithms.shortest_path",
     "validate": "algorithms.validation",
+    "write_graph": "io",
 }
 
 if not TYPE_CHECKING:

@@ -5,4 +5,17 @@ DIRECTIONS = ("auto", TOP_DOWN, BOTTOM_UP, "push", "pull")
 SEMIRINGS = ("min", "any")
 ENGINES = ("auto", "fused", "graphblas")
 STORAGES = ("auto", "csr", "dcsc")
-FORMATS = ("mtx", "edgelist", "csv", "tsv", "metis", "dimacs", "parquet", "npz", "graph500")
+FORMATS = (
+    *("mtx", "edgelist", "csv", "tsv", "metis", "dimacs", "parquet", "npz", "graph500", "xlsx"),
+    *(
+        "adjlist",
+        "adjmatrix",
+        "edgeindex",
+        "sif",
+        "tntp",
+        "pajek",
+        "graphml",
+        "gexf",
+    ),
+    *("gml", "json", "mat"),
+)

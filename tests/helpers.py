@@ -1,7 +1,9 @@
 """Oracles, graphs and subprocesses that the tests share."""
 
+import io
 import json
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -14,6 +16,7 @@ import numpy as np
 import pytest
 import scipy.sparse as sp
 
+from semiring_bfs import bfs
 from semiring_bfs.model.face import inside
 
 ROOT = Path(__file__).parents[1]
@@ -83,14 +86,47 @@ def edge_set(G):
     )
 
 
+def saved(write, *arguments, **options):
+    """The bytes that a function writes to a file."""
+    write(file := io.BytesIO(), *arguments, **options)
+    return file.getvalue()
+
+
 def shared_graphs():
-    """A parameter for each line of expected.jsonl, with the file's path in it."""
-    folder = Path(os.environ.get("SEMIRING_BFS_GRAPHS", "")).resolve()
-    if not (folder / "expected.jsonl").exists():
-        reason = "set SEMIRING_BFS_GRAPHS to the folder of public graph files"
-        return [pytest.param(None, marks=pytest.mark.skip(reason=reason))]
-    cases = map(json.loads, (folder / "expected.jsonl").read_text().splitlines())
-    return [pytest.param(c | {"path": str(folder / c["file"])}, id=c["file"]) for c in cases]
+    """A parameter for each line of the files expected.jsonl, with the graph's path in it."""
+    folders, public = (
+        [ROOT / "tests/data"],
+        Path(os.environ.get("SEMIRING_BFS_GRAPHS", "")).resolve(),
+    )
+    reason = "set SEMIRING_BFS_GRAPHS to the folder of public graph files"
+    found = [pytest.param(None, marks=pytest.mark.skip(reason=reason))]
+    if (public / "expected.jsonl").exists():
+        folders, found = [*folders, public, public.parent / "more-graphs"], []
+    cases = {
+        case["file"]: case | {"path": str(folder / case["file"])}
+        for folder in folders
+        for listing in folder.glob("expected.jsonl")
+        for case in map(json.loads, listing.read_text().splitlines())
+    }
+    return found + [pytest.param(case, id=name) for name, case in cases.items()]
+
+
+def assert_as_expected(read, case):
+    """`read(path, **options)` gives the case's levels; if ambiguous, with the flag of a note."""
+    flags, options = case["options"], {}
+    if "--undirected" in flags:
+        options["directed"] = False
+    if "--columns" in flags:
+        options["columns"] = [int(c) - 1 if c.isdigit() else c for c in flags[-1].split(",")]
+    if "refused" in case:
+        with pytest.raises(ValueError, match=case["file"]):
+            read(case["path"], **options)
+        return
+    G = read(case["path"], **options)
+    if case.get("ambiguous") and (flag := re.search(r"--format (\w+)", " ".join(G.notes))):
+        G = read(case["path"], format=flag[1], **options)
+    result = bfs(G, inside(G).names.parse(case["source"]))
+    assert (G.n, result.level_sizes) == (case["vertices"], case["level_sizes"]), case["file"]
 
 
 def run(*command, env=None, timeout=240, stdin=b"", cwd=ROOT):

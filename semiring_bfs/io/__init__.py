@@ -1,11 +1,14 @@
 """Read and write graph files."""
 
 import os
+import warnings
 from collections.abc import Sequence
 
+from ..foreign import GraphLike
 from ..graph import Graph
-from ..model.face import face
-from .reading import checked_options, read
+from ..model.face import face, inside
+from . import write
+from .reading import checked_options, file_name, read
 
 
 def read_graph(
@@ -23,20 +26,20 @@ def read_graph(
     Parameters
     ----------
     path : path
-        ``"-"`` is standard input.
-    format : {"mtx", "edgelist", "csv", "tsv", "metis", "dimacs", "parquet", "npz", "graph500"}
-        By default the content decides.
+        ``"-"`` is standard input. A folder is read as the parts of one table.
+    format : str, optional
+        One of those in docs/formats.md, such as ``"edgelist"``. By default the content decides.
     directed : bool, optional
         By default a graph is directed as written, unless the file says otherwise.
     columns : two names or positions from 0, optional
         The columns of a table that hold the sources and the targets.
     header : bool, optional
         Whether an edge list's first row names its columns. By default it does if it holds
-        well-known names, or is text above integers.
+        well-known names, or is unlike the rows below.
     drop_zeros : bool
         Leave out the edges whose weight is zero.
     delimiter : str, optional
-        The character between an edge list's fields; ``" "`` is any run of spaces and tabs.
+        What stands between an edge list's fields; ``" "`` is any run of spaces and tabs.
 
     Returns
     -------
@@ -50,3 +53,24 @@ def read_graph(
     """
     options = checked_options(format, directed, columns, header, drop_zeros, delimiter)
     return face(Graph, read(path, options))
+
+
+def write_graph(A: GraphLike, path: str | os.PathLike[str]) -> None:
+    """Write a graph in the format that the extension names, as `semiring-bfs convert` does.
+
+    Parameters
+    ----------
+    A
+        Anything that `bfs` takes on one machine.
+    path : path
+        Ends in .npz, which keeps everything, .parquet, .mtx, .csv, .tsv, .txt, .el, .edges or
+        .edgelist. Add .gz, .bz2, .xz or .zst to compress text.
+
+    Warns
+    -----
+    UserWarning
+        For whatever the format cannot hold, such as isolated vertices in an edge list.
+    """
+    write.check_output(name := file_name(path), write.GRAPH_FILES)
+    for note in write.write_graph(inside(Graph(A)), name):
+        warnings.warn(f"{name}: {note}", stacklevel=2)

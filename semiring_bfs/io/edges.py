@@ -3,19 +3,18 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
+import pyarrow as pa
 
 from ..checks.values import shown
 from ..display.text import counted
-from ..foreign import ArrowArray
+from ..model.interning import Interner
+from ..model.labelling import WORTH_COMPILING, Ids, numbered
 from ..model.names import Names
 from ..runtime import memory
 from .errors import FileFault
-
-#: Ids in a file: NumPy integers or Arrow strings.
-Ids: TypeAlias = np.ndarray | ArrowArray
 
 
 class Options(NamedTuple):
@@ -54,7 +53,20 @@ class Edges:
     declared_vertices: int | None = None  # In an edge list: the ids should be 1 … this.
     exact_text: bool = False  # Text ids stay text, even if they are all digits.
     first_row: list[str] = field(default_factory=list)  # Of an edge list without a header.
+    first_is_short: bool = False  # It has fewer fields than the rows below.
+    confirm: str = ""  # The flag that asks for this reading of a table.
     notes: list[str] = field(default_factory=list)
+    interner: Interner | None = None  # What numbered the text in `parts`, if there was much.
+
+    def add(self, part: Part) -> None:
+        """Long columns of text are numbered at once, which frees their memory."""
+        if self.interner is None and len(self.parts) * len(part.tails) >= WORTH_COMPILING // 2:
+            self.interner = (
+                Interner() if any(isinstance(ids, pa.Array) for ids in part[:2]) else None
+            )
+        if interner := self.interner:
+            part = Part(numbered(part.tails, interner), numbered(part.heads, interner), *part[2:])
+        self.parts.append(part)
 
     @property
     def tally(self) -> Counter[str]:
@@ -67,7 +79,8 @@ class Edges:
                 f"the header declares {counted(self.declared, 'entry', 'entries')}, but the file "
                 f"holds {tally['rows']:,}{'; is it cut short?' * (tally['rows'] < self.declared)}"
             )
-        if not tally["rows"] and self.names is None and not self.declared_vertices:
+        has_vertices = self.names is not None or self.declared_vertices or tally["vertices"]
+        if not tally["rows"] and not has_vertices:
             raise FileFault("the file holds no edges")
 
     def is_directed(self, asked: bool | None, tally: Counter[str]) -> bool:
@@ -87,16 +100,26 @@ class Edges:
         if zeros := tally["zeros"]:
             fate = "left out" if options.drop_zeros else "counted as edges; --drop-zeros drops them"
             notes.append(f"{counted(zeros, 'stored zero')} {fate}")
-        if tally["rows"] > 3 and self.first_row[-1:] == [str(tally["rows"] - 1)]:
+        if self.first_row and (doubt := self._about_first_row(tally)):
             notes.append(
-                f"the first row, {shown(self.first_row)}, may be the graph's size, but was read "
-                "as an edge; --header skips it"
+                f"the first row, {shown(self.first_row)}, may be {doubt}, but was read as an edge; "
+                "--header skips it, and --no-header confirms this reading"
             )
         if tally["ragged"]:
-            notes.append(f"{counted(tally['ragged'], 'row')} with more fields than the first")
+            notes.append(
+                f"{counted(tally['ragged'], 'row')} with more fields than the first, or fewer: put "
+                f"a label that holds the delimiter in quotes; {self.confirm} confirms this reading"
+            )
         if directed and options.directed is None and tally["both ways"]:
-            notes.append(f"{counted(tally['both ways'], 'row')} of Type Undirected, read both ways")
+            notes.append(f"{counted(tally['both ways'], 'row')} marked undirected, read both ways")
         return notes
+
+    def _about_first_row(self, tally: Counter[str]) -> str | None:
+        if tally["rows"] > 3 and self.first_row[-1] == str(tally["rows"] - 1):
+            return "the graph's size"
+        if tally["rows"] > 1 and tally["suspects"] == 2:
+            return "a header, as its ids occur nowhere else"
+        return "the graph's size" if self.first_is_short else None
 
 
 ONE_WAY = (
@@ -110,6 +133,11 @@ def weighted(tails: Ids, heads: Ids, zero: np.ndarray | None, options: Options) 
     zeros = 0 if zero is None else int(zero.sum())
     edges = ~zero if zero is not None and zeros and options.drop_zeros else None
     return Part(tails, heads, Counter(rows=len(tails), zeros=zeros), edges)
+
+
+def only_vertices(ids: Ids) -> Part:
+    """A Part that names vertices, whether or not they have edges."""
+    return Part(ids, ids, Counter(vertices=len(ids)), np.zeros(len(ids), bool))
 
 
 def declared_graph(n: int, entries: int, share_of: int = 1) -> Names:

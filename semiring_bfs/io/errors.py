@@ -1,5 +1,8 @@
 """Why a file cannot be read."""
 
+import contextlib
+from collections.abc import Iterator
+
 
 class FileFault(ValueError):
     """What is wrong with a file, and where. `read_graph` adds the file's name."""
@@ -16,3 +19,28 @@ class FileFault(ValueError):
 
 class NotShareable(Exception):
     """This input must be read whole, by one rank."""
+
+
+@contextlib.contextmanager
+def blaming(name: str) -> Iterator[None]:
+    """Put a file's name on the faults raised inside, unless they have one."""
+    try:
+        yield
+    except FileFault as fault:
+        raise FileFault(fault.cause, fault.line, fault.file or name) from None
+    except MemoryError as error:
+        raise MemoryError(f"{name}: {error}") from None
+
+
+@contextlib.contextmanager
+def parsing(what: str) -> Iterator[None]:
+    """Around another library's parser, which may raise any kind of error on a damaged file."""
+    try:
+        yield
+    except (FileFault, MemoryError, NotShareable):
+        raise
+    except RecursionError:
+        raise FileFault(f"the {what} is nested too deeply") from None
+    except Exception as error:
+        cause = f"{error} is missing or unknown" if isinstance(error, KeyError) else str(error)
+        raise FileFault(f"the {what} is damaged or cut short ({cause[:200]})") from None

@@ -8,6 +8,7 @@ import pyarrow.compute as pc
 
 from ..checks.values import shown
 from ..foreign import ArrowArray
+from ..model.labelling import Ids, narrowed
 from .errors import FileFault
 
 _NUMBER = r"(?i)^[+-]?((\d+[.,]?\d*|[.,]\d+)([ed][+-]?\d+)?|inf(inity)?|nan)$"
@@ -24,6 +25,22 @@ class Fields(NamedTuple):
     def of(cls, rows: ArrowArray, lines: np.ndarray) -> "Fields":
         """From an Arrow array of lists of strings."""
         return cls(rows.values, rows.offsets.to_numpy(), lines)
+
+    @classmethod
+    def of_one(cls, column: ArrowArray, lines: np.ndarray) -> "Fields":
+        """Rows of one field each."""
+        return cls(column, np.arange(len(column) + 1), lines)
+
+    def rows(self, start: int, stop: int) -> "Fields":
+        return Fields(self.values, self.starts[start : stop + 1], self.lines[start:stop])
+
+    def spread(
+        self, counts: np.ndarray, first: int, step: int = 1
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The rows, and places in `values`, of counts[r] fields of each row r from `first` on."""
+        row = np.repeat(np.arange(len(counts)), counts)
+        place = np.arange(len(row)) - (np.cumsum(counts) - counts)[row]
+        return row, self.starts[row] + first + place * step
 
     @property
     def widths(self) -> np.ndarray:
@@ -77,13 +94,13 @@ def as_numbers(column: ArrowArray) -> np.ndarray | None:
         return np.array(plain.to_pylist(), float)
 
 
-def as_integers(column: ArrowArray) -> np.ndarray | None:
-    """Non-empty strings as 64-bit integers, or None unless each is how Python would print one."""
+def as_ids(column: ArrowArray) -> Ids:
+    """Strings as integers if each is how Python would print one of 64 bits; else as they are."""
     try:
         column[:16].cast(pa.int64())  # Arrow is slow to fail on a long array.
         values = column.cast(pa.int64()).to_numpy()
     except pa.ArrowInvalid:
-        return None
+        return column
     if not len(column):
         return values
     # Arrow also takes "05", "0x5", "-0" and "+5", which are other labels than "5" and "0".
@@ -93,7 +110,7 @@ def as_integers(column: ArrowArray) -> np.ndarray | None:
     unusual = np.flatnonzero(text[starts[:-1]] <= ord("0"))
     first, length = starts[unusual], starts[unusual + 1] - starts[unusual]
     negative = (text[first] == ord("-")) & (text[first + (length > 1)] != ord("0"))
-    return values if (negative | (length == 1)).all() else None
+    return narrowed(values) if (negative | (length == 1)).all() else column
 
 
 def positions(column: ArrowArray, n: int, what: str, lines: np.ndarray) -> np.ndarray:
@@ -109,9 +126,3 @@ def positions(column: ArrowArray, n: int, what: str, lines: np.ndarray) -> np.nd
         cause = f"{what} {shown(column[row].as_py())} is not an integer from 1 to {n}"
         raise FileFault(cause, int(lines[row]))
     return narrowed(ids - 1)
-
-
-def narrowed(ids: np.ndarray) -> np.ndarray:
-    """Integers in 32 bits if they fit, which halves the memory that reading takes."""
-    fits = not len(ids) or (ids.min() >= -(2**31) and ids.max() < 2**31)
-    return ids.astype(np.int32 if fits else np.int64, copy=False)

@@ -4,6 +4,7 @@ import contextlib
 import os
 import re
 from collections.abc import Iterator, Sequence
+from importlib import import_module
 
 import numpy as np
 
@@ -16,9 +17,20 @@ from ..sparse import build
 from . import relabel
 from .detect import detect
 from .edges import ONE_WAY, Edges, Options
-from .errors import FileFault
-from .formats import dimacs, edgelist, graph500, matrix_market, metis, npz
+from .errors import FileFault, blaming
+from .folder import Folder
+from .formats import parts
 from .source import Source
+
+_DELIMITER = r"[\t ]|[!$&-/:-@\[-`{-~]{1,3}"
+#: The modules in `formats` that are not named after their format. Each is loaded when needed.
+_READERS = {
+    "mtx": "matrix_market",
+    "mat": "matlab",
+    **dict.fromkeys(["csv", "tsv"], "edgelist"),
+    **dict.fromkeys(["adjlist", "adjmatrix", "edgeindex", "sif"], "adjacency"),
+    **dict.fromkeys(["graphml", "gexf", "gml", "json"], "networkx_files"),
+}
 
 
 def read(path: object, options: Options) -> LocalGraph:
@@ -48,44 +60,36 @@ def file_name(path: object) -> str:
 
 
 @contextlib.contextmanager
-def blaming(name: str) -> Iterator[None]:
-    """Put a file's name on the faults raised inside."""
-    try:
-        yield
-    except FileFault as fault:
-        raise FileFault(fault.cause, fault.line, name) from None
-    except MemoryError as error:
-        raise MemoryError(f"{name}: {error}") from None
-
-
-@contextlib.contextmanager
-def opened(path: object, *, shared: bool = False) -> Iterator[Source]:
-    """The path as a Source, which gets the blame for faults. A `shared` one must be plain."""
-    with blaming(file_name(path)):
-        source = Source(file_name(path), shared)
+def opened(path: object, *, shared: bool = False) -> Iterator[Source | Folder]:
+    """The file or folder, which gets the blame for faults. A `shared` file must be plain."""
+    with blaming(name := file_name(path)):
+        source = Folder(name) if name != "-" and os.path.isdir(name) else Source(name, shared)
     with blaming(source.name):
         yield source
 
 
-def read_edges(source: Source, options: Options, share: Share) -> Edges | LocalGraph:
+def read_edges(source: Source | Folder, options: Options, share: Share) -> Edges | LocalGraph:
     """A share of the file's edges; or, from an .npz file, the finished graph."""
-    if not source.start:
+    first = next(source.sources()) if isinstance(source, Folder) else source
+    if not first.start and first is source:
         raise FileFault("the file is empty")
-    format = options.format or detect(source, options, share)
-    if format not in ("edgelist", "csv", "tsv", "parquet") and (
-        options.columns or options.delimiter
+    format = options.format or detect(first, options, share)
+    reader = _READERS.get(format, format)
+    if isinstance(source, Folder):
+        if options.format is None and reader in ("metis", "adjacency"):
+            reader = "edgelist"  # One part says too little.
+        if reader not in ("edgelist", "parquet"):
+            raise FileFault(f"a folder's parts must be Parquet or edge lists, not {format}")
+        return parts.read(source, options, share, in_parquet=reader == "parquet")
+    if (options.columns and reader not in ("edgelist", "parquet", "xlsx")) or (
+        options.delimiter and reader not in ("edgelist", "parquet", "adjacency")
     ):
         raise FileFault(
             f"--columns and --delimiter apply to tables, and this is in {format} format"
         )
-    if format == "npz":
-        return npz.read(source, options)
-    if format == "parquet":
-        from .formats import parquet
-
-        return parquet.read(source, options, share)
-    readers = {"mtx": matrix_market, "metis": metis, "dimacs": dimacs, "graph500": graph500}
-    return readers.get(format, edgelist).read(source, options, share)
+    if reader in ("adjacency", "networkx_files"):
+        options = options._replace(format=format)
+    return import_module(f".formats.{reader}", __package__).read(source, options, share)
 
 
 def checked_options(
@@ -103,9 +107,9 @@ def checked_options(
             raise ValueError(f"columns must be two names or positions, not {shown(columns)}")
         columns = [c if isinstance(c, str) else arguments.integer("a column", c) for c in columns]
     if delimiter is not None and (
-        not isinstance(delimiter, str) or not re.fullmatch(r"[\t -!$&-/:-@\[-`{-~]", delimiter)
+        not isinstance(delimiter, str) or not re.fullmatch(_DELIMITER, delimiter)
     ):
-        raise ValueError(f"delimiter must be one punctuation mark, not {shown(delimiter)}")
+        raise ValueError(f"delimiter must be a tab, a space or punctuation, not {shown(delimiter)}")
     return Options(
         format,
         None if directed is None else arguments.flag("directed", directed),

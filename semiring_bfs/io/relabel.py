@@ -1,18 +1,17 @@
-"""Turn a file's ids into positions. Labels are sorted, so the order of lines does not matter."""
+"""Turn a file's ids into positions, and note what is odd about them."""
 
-from concurrent.futures import ThreadPoolExecutor
 from decimal import Decimal
 
 import numpy as np
-import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..checks.values import shown
 from ..foreign import ArrowArray
-from ..model.names import INTEGER, IntegerLabels, Names, ObjectLabels
-from ..runtime.threads import default_threads
-from .edges import Edges, Ids, Part, declared_graph
-from .fields import as_numbers, narrowed
+from ..model.given_ids import as_integer_labels
+from ..model.labelling import Ids, number_integers, number_text, span
+from ..model.names import INTEGER, Names, TextLabels
+from .edges import Edges, Part, declared_graph
+from .fields import as_numbers
 
 _FLOAT = r"^-?((0|[1-9][0-9]{0,14})\.0|[0-9]\.[0-9]{18}e\+(0[0-9]|1[0-4]))$"
 
@@ -50,48 +49,22 @@ def joined(parts: list[Part], by_row: bool) -> tuple[np.ndarray, np.ndarray]:
     return all_tails, np.concatenate(heads)
 
 
-def span(columns: list[np.ndarray]) -> tuple[int, int]:
-    """The least and the greatest id; (1, 0) if there is none."""
-    ends = [(int(ids.min()), int(ids.max())) for ids in columns if len(ids)]
-    return min((low for low, _ in ends), default=1), max((high for _, high in ends), default=0)
-
-
 def _integers(columns: list[np.ndarray], declared: int | None) -> Names:
-    low, high = span(columns)
+    low, high = span(columns) if declared else (0, 0)
     if declared and low >= 1 and high <= declared:
         columns[:] = (ids - 1 for ids in columns)
         return declared_graph(declared, 0)
-    if high - low > 2 * sum(map(len, columns)):  # Too scattered for a table.
-        labels = _by_hashing(columns, [pa.array(ids, pa.int64()) for ids in columns])
-        return IntegerLabels(labels.to_numpy())
-    present = np.zeros(high - low + 1, bool)
-
-    def mark(k: int) -> None:
-        present[columns[k] - np.int64(low)] = True
-
-    def translate(k: int) -> None:
-        columns[k] = position.take(columns[k] - np.int64(low))
-
-    with ThreadPoolExecutor(default_threads()) as pool:
-        list(pool.map(mark, range(len(columns))))
-        position = narrowed(np.cumsum(present) - 1)
-        list(pool.map(translate, range(len(columns))))
-    return IntegerLabels(np.flatnonzero(present) + low)
+    return number_integers(columns)
 
 
 def _text(columns: list[Ids], edges: Edges) -> Names:
-    strings = [pa.array(ids).cast(pa.large_string()) for ids in columns]
-    labels = _by_hashing(columns, strings)
+    labels = number_text(columns, edges.interner)
     integer = pc.match_substring_regex(labels, INTEGER)
     others = labels.filter(pc.invert(integer))
     if not edges.exact_text and _are_whole(others):  # Integers past 64 bits, or saved as floats.
-        numbers = np.array([int(Decimal(label)) for label in labels.to_pylist()], object)
-        values, position = np.unique(numbers, return_inverse=True)
-        position = narrowed(position)
-        columns[:] = (position[ids] for ids in columns)
         if len(others):
             edges.notes.append(f"ids such as {shown(others[0].as_py())} are read as integers")
-        return ObjectLabels(values)
+        return as_integer_labels([int(Decimal(label)) for label in labels.to_pylist()], columns)
     if alike := _look_alikes(labels):
         edges.notes.append(f"labels such as {alike} look alike, but are different vertices")
     if len(others) and not edges.exact_text:
@@ -102,12 +75,15 @@ def _text(columns: list[Ids], edges: Edges) -> Names:
             edges.notes.append(
                 f"ids such as {example} are not plain integers, and are read as text"
             )
-    return ObjectLabels(labels.to_pylist())
+    return TextLabels(labels.to_numpy(zero_copy_only=False))
 
 
 def _look_alikes(labels: ArrowArray) -> str | None:
     """Two labels that differ only in letter case, or in how their accents are encoded."""
-    folded = pc.utf8_lower(pc.utf8_normalize(labels, "NFKD"))
+    plain = pc.all(pc.string_is_ascii(labels)).as_py()
+    folded = pc.ascii_lower(labels) if plain else pc.utf8_lower(pc.utf8_normalize(labels, "NFKD"))
+    if folded.equals(labels):
+        return None
     counts = pc.value_counts(folded)
     repeated = counts.field("values").filter(pc.greater(counts.field("counts"), 1))
     if not len(repeated):
@@ -120,12 +96,3 @@ def _are_whole(texts: ArrowArray) -> bool:
     if not pc.all(pc.match_substring_regex(texts, _FLOAT), min_count=0).as_py():
         return False
     return all(value == int(value) for value in map(Decimal, texts.to_pylist()))
-
-
-def _by_hashing(columns: list[Ids], arrays: list[ArrowArray]) -> ArrowArray:
-    """The sorted distinct values of `arrays`; `columns` get each value's position among them."""
-    encoded = pc.dictionary_encode(pa.chunked_array(arrays)).combine_chunks()
-    order = pc.sort_indices(encoded.dictionary).to_numpy()
-    position = narrowed(np.argsort(order))[encoded.indices.to_numpy()]
-    columns[:] = np.split(position, np.cumsum([len(array) for array in arrays])[:-1])
-    return encoded.dictionary.take(order)

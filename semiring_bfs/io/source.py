@@ -30,7 +30,7 @@ MOST_MEMBERS = 10_000
 
 _Opener = Callable[[ByteStream], ByteStream]
 _CODECS: dict[str, tuple[bytes, _Opener]] = {
-    "gzip": (rb"\x1f\x8b", lambda raw: gzip.GzipFile(fileobj=raw)),
+    "gzip": (rb"\x1f\x8b", lambda raw: gzip.GzipFile(fileobj=raw, mode="rb")),
     "bzip2": (rb"BZh[1-9](1AY&SY|\x17rE8P\x90)", bz2.BZ2File),
     "xz": (rb"\xfd7zXZ\x00", lzma.LZMAFile),
     "zstd": (rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18", lambda raw: _Zstd(raw)),
@@ -50,17 +50,20 @@ class Source:
         The compressions and archives around the content, outermost first.
     start : bytes
         The first bytes of the content.
+    zipped : str or None
+        The content's format, if that is itself a zip file.
     """
 
-    def __init__(self, path: str, shared: bool = False) -> None:
+    def __init__(self, path: str, shared: bool = False, content: bytes | None = None) -> None:
         self.path, self.name = path, "standard input" if path == "-" else path
         self.layers: list[str] = []
         self.notes: list[str] = []
+        self.zipped: str | None = None
         self._openers: list[_Opener] = []
-        self._held: bytes | None = None
-        if path == "-":
+        self._held = content
+        if content is None and path == "-":
             self._held = _drain(sys.stdin.buffer)
-        elif not stat.S_ISREG(os.stat(path).st_mode):
+        elif content is None and not stat.S_ISREG(os.stat(path).st_mode):
             with open(path, "rb") as pipe:
                 self._held = _drain(pipe)
         self.size = os.path.getsize(path) if self._held is None else len(self._held)
@@ -108,6 +111,11 @@ class Source:
         with self.open() as stream:
             return io.BytesIO(_drain(stream))
 
+    def whole(self, factor: int) -> bytes:
+        """The content, for a parser that needs `factor` times its size in memory."""
+        with self.open() as stream:
+            return _drain(stream, factor)
+
     def _unwrap(self, shared: bool) -> bool:
         """Look at the first bytes; if they are a wrapper's, add the layer that opens it."""
         with self.open() as stream:
@@ -148,9 +156,11 @@ class Source:
         self.layers.append("zip")
         with self.open() as stream:
             names = [entry.filename for entry in _zip(stream).infolist() if not entry.is_dir()]
-        if "[Content_Types].xml" in names or "mimetype" in names:
-            raise FileFault("this is a spreadsheet or office document; save it as CSV first")
-        if names and all(name.endswith(".npy") for name in names):
+        is_xlsx = "xl/workbook.xml" in names
+        if not is_xlsx and ("[Content_Types].xml" in names or "mimetype" in names):
+            raise FileFault("this is an office document, but no .xlsx file; save it as CSV first")
+        if is_xlsx or (names and all(name.endswith(".npy") for name in names)):
+            self.zipped = "xlsx" if is_xlsx else "npz"
             self.layers.pop()
             return False
         member = self._choose(names)
@@ -202,9 +212,9 @@ def _zip(stream: ByteStream) -> zipfile.ZipFile:
         raise zipfile.BadZipFile(error) from None
 
 
-def _drain(stream: IO[bytes]) -> bytes:
+def _drain(stream: IO[bytes], factor: int = 1) -> bytes:
     held = io.BytesIO()
     while block := stream.read(1 << 24):
         held.write(block)
-        memory.require(held.tell(), "holding the input in memory")
+        memory.require(factor * held.tell(), "holding the input in memory")
     return held.getvalue()

@@ -15,10 +15,9 @@ import pyarrow.compute as pc
 from ..runtime import memory
 from ..runtime.team import Share
 from ..runtime.threads import default_threads
-from . import text
+from . import scanner, text
 from .errors import FileFault, NotShareable
 from .fields import Fields
-from .scanner import integer_table
 from .source import Source
 from .text import Chunk
 
@@ -28,6 +27,8 @@ _WORD = re.compile(r'"((?:[^"]|"")*)"(?=[ \t]|$)|([^ \t]+)')
 _OPEN_QUOTE = re.compile(r'(?:[ \t]*+(?:"(?:[^"]|"")*+"|[^ \t"])[^ \t]*+)*+[ \t]*"')
 _CELL_ERROR = re.compile(rb"^#(N/A|NAME\?|(DIV/0|NULL|NUM|REF|VALUE)!)(?=[,;\t])", re.M)
 _MOST_THREADS = 8
+# What a delimiter of several bytes is turned into.
+_STAND_IN = "\x01"
 
 
 class Dialect(NamedTuple):
@@ -36,6 +37,7 @@ class Dialect(NamedTuple):
     comments: str = "#%"
     quotes: bool = False
     blank_rows: bool = False  # Whether an empty line is a row.
+    blanks: bytes = b""  # Marks that count as spaces.
 
 
 def read_table(
@@ -51,17 +53,38 @@ def read_table(
     `convert` gets the chunk after all, and can say on which line the fault is.
     """
 
-    def plain(chunk: Chunk) -> T:
-        table = integer_table(chunk.data, dialect.delimiter) if shortcut else None
-        quick = shortcut(table) if shortcut and table is not None else None
-        return convert(_split_plain(chunk, dialect)) if quick is None else quick
+    def alone(chunk: Chunk) -> T | None:
+        """None if a quoted field may go on in the next chunk."""
+        table = scanner.integer_table(chunk.data, dialect.delimiter) if shortcut else None
+        if shortcut and table is not None and (quick := shortcut(table)) is not None:
+            return quick
+        quoted = dialect.quotes and b'"' in chunk.data
+        if quoted and share.parts > 1:  # A share might start inside a quoted field.
+            raise NotShareable
+        fields = _scanned(chunk, dialect) or (None if quoted else _split_plain(chunk, dialect))
+        return convert(fields) if fields else None
 
     start, stop = 0, None
     if share.parts > 1:
         start, stop = _byte_range(source, dialect.skip, share)
     chunks = _after(text.chunks(source, None, start, stop), dialect.skip if stop is None else 0)
+    if dialect.blanks:
+        spaces = bytes.maketrans(dialect.blanks, b" " * len(dialect.blanks))
+        chunks = (Chunk(data.translate(spaces), line) for data, line in chunks)
+    if (long := dialect.delimiter) and len(long.encode()) > 1:
+        chunks = (Chunk(_shortened(data.decode(), long).encode(), line) for data, line in chunks)
+        dialect = dialect._replace(delimiter=_STAND_IN)
+    open_record = None
     try:
-        yield from _converted(chunks, dialect, convert, plain, shared=stop is not None)
+        for chunk, converted in _ahead(chunks, alone):
+            if open_record or (result := converted.result()) is None:
+                if open_record:
+                    chunk = Chunk(open_record.data + chunk.data, open_record.line)
+                fields, open_record = _split_quoted(chunk, dialect)
+                result = convert(fields)
+            yield result
+        if open_record:
+            raise FileFault("a quotation mark is never closed", open_record.line)
     except FileFault as fault:
         if fault.line and start:  # A share counts its lines from its own start.
             fault.line += sum(
@@ -74,6 +97,8 @@ def split_line(line: str, delimiter: str | None) -> list[str]:
     """The fields of one line, unquoted and trimmed."""
     if delimiter is None:
         return [(quoted.replace('""', '"') or bare).strip() for quoted, bare in _WORD.findall(line)]
+    if len(delimiter.encode()) > 1:
+        line, delimiter = _shortened(line, delimiter), _STAND_IN
     try:
         fields = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
     except csv.Error:
@@ -81,35 +106,37 @@ def split_line(line: str, delimiter: str | None) -> list[str]:
     return [field.strip() for field in fields]
 
 
-def _converted(
-    chunks: Iterable[Chunk],
-    dialect: Dialect,
-    convert: Callable[[Fields], T],
-    plain: Callable[[Chunk], T],
-    shared: bool,
-) -> Iterator[T]:
-    threads = min(default_threads(), _MOST_THREADS)
-    pending: deque[Future[T]] = deque()
-    open_record, size = None, 0
+def _shortened(lines: str, delimiter: str) -> str:
+    """The text with a stand-in of one byte for each delimiter outside quotes."""
+    pieces = lines.split('"')
+    pieces[::2] = (piece.replace(delimiter, _STAND_IN) for piece in pieces[::2])
+    return '"'.join(pieces)
+
+
+def _ahead(
+    chunks: Iterable[Chunk], task: Callable[[Chunk], T]
+) -> Iterator[tuple[Chunk, Future[T]]]:
+    """Each chunk with its task, while other threads work on the next few."""
+    threads, size = min(default_threads(), _MOST_THREADS), 0
+    pending: deque[tuple[Chunk, Future[T]]] = deque()
     with ThreadPoolExecutor(threads) as pool:
         for chunk in chunks:
             size += len(chunk.data)
             memory.require(size // 2, "reading the rest of the file")
-            if open_record:
-                chunk = Chunk(open_record.data + chunk.data, open_record.line)
-            if dialect.quotes and b'"' in chunk.data:
-                if shared:  # A share might start inside a quoted field.
-                    raise NotShareable
-                fields, open_record = _split_quoted(chunk, dialect)
-                pending.append(pool.submit(convert, fields))
-            else:
-                pending.append(pool.submit(plain, chunk))
+            pending.append((chunk, pool.submit(task, chunk)))
             if len(pending) > threads:
-                yield pending.popleft().result()
-        while pending:
-            yield pending.popleft().result()
-    if open_record:
-        raise FileFault("a quotation mark is never closed", open_record.line)
+                yield pending.popleft()
+        yield from pending
+
+
+def _scanned(chunk: Chunk, dialect: Dialect) -> Fields | None:
+    """Split tidy text in compiled code."""
+    if dialect.blank_rows:
+        return None
+    fields = scanner.fields_of(chunk, dialect.delimiter, dialect.comments, dialect.quotes)
+    if fields is None or chunk.data.isascii():
+        return fields
+    return fields if pc.utf8_trim_whitespace(fields.values).equals(fields.values) else None
 
 
 def _split_plain(chunk: Chunk, dialect: Dialect) -> Fields:

@@ -3,8 +3,10 @@
 Each writer returns notes on whatever the format could not hold.
 """
 
+import contextlib
 import json
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from functools import cache
 from typing import IO
@@ -13,20 +15,20 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from ..checks.values import shown, unwrapped
 from ..display.text import counted
 from ..foreign import ArrowArray, ArrowTable
 from ..model.local_graph import LocalGraph
-from ..model.names import INTEGER, Names
+from ..model.names import INTEGER, Names, ObjectLabels
 from ..model.tree import TreeRows
 from ..runtime import progress
-from . import atomic
+from . import atomic, spelling
 from .formats import npz
 
 EDGE_LISTS = {".csv": ",", ".tsv": "\t", ".txt": " ", ".el": " ", ".edges": " ", ".edgelist": " "}
 GRAPH_FILES = (".mtx", *EDGE_LISTS, ".parquet", ".npz")
 TREE_FILES = (".csv", ".tsv", ".parquet", ".json")
 _BATCH = 1 << 20
-_FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r\n]")
 _KEEPS_ALL = "; .npz keeps everything"
 
 
@@ -44,16 +46,17 @@ def check_output(path: str, extensions: Iterable[str]) -> str:
 
 def write_graph(graph: LocalGraph, path: str) -> list[str]:
     extension = check_output(path, GRAPH_FILES)
+    graph, notes = (graph, []) if extension == ".mtx" else _storable(graph)
     with atomic.replacing(path) as file:
         if extension == ".npz":
             npz.write(graph, file)
-            return []
+            return notes
         if extension == ".mtx":
             return _matrix_market(graph, file)
         if extension == ".parquet":
-            notes = _parquet_edges(graph, file)
+            _parquet_edges(graph, file)
         else:
-            notes = _edge_list(graph, file, EDGE_LISTS[extension])
+            notes += _edge_list(graph, file, EDGE_LISTS[extension])
     if isolated := graph.isolated():
         lost = counted(isolated, "isolated vertex", "isolated vertices")
         notes.append(f"a list of edges cannot hold the {lost}{_KEEPS_ALL}")
@@ -77,10 +80,26 @@ def write_tree(batches: Iterable[TreeRows], path: str) -> list[str]:
             between = EDGE_LISTS[extension]
             file.write(f"{between.join(TreeRows._fields)}\n".encode())
             for v, level, parent in batches:
-                (vertices, count), (parents, _) = _as_text(v, between), _as_text(parent, between)
+                (vertices, count), (parents, _) = _as_text(v), _as_text(parent)
                 file.write(_joined(vertices, between, level, between, parents, "\n"))
                 formulas += count
-    return _formula_notes(formulas)
+    return spelling.marks_note(formulas)
+
+
+def _storable(graph: LocalGraph) -> tuple[LocalGraph, list[str]]:
+    """The graph with labels that are all integers or all text, as NetworkX's need not be."""
+    labels = graph.names.labels
+    if labels is None or labels.dtype != object or {*map(type, labels)} in ({int}, {str}):
+        return graph, []
+    plain, notes = [*map(unwrapped, labels)], []
+    if {*map(type, plain)} - {int}:
+        if others := [label for label in plain if not isinstance(label, str)]:
+            notes.append(f"labels such as {shown(others[0])} are written as text")
+        plain = [*map(str, plain)]
+    if len({*plain}) < len(plain):
+        twice = Counter(plain).most_common(1)[0][0]
+        raise ValueError(f"two vertices would both be written as {shown(twice)}; rename one")
+    return LocalGraph(graph.block, ObjectLabels(plain), graph.directed), notes
 
 
 def _edges(graph: LocalGraph) -> Iterator[tuple[np.ndarray, np.ndarray]]:
@@ -108,8 +127,11 @@ def _matrix_market(graph: LocalGraph, file: IO[bytes]) -> list[str]:
 
 
 def _edge_list(graph: LocalGraph, file: IO[bytes], delimiter: str) -> list[str]:
-    labels, formulas = _as_text(_all(graph.names), delimiter)
-    notes = _formula_notes(formulas)
+    names, notes = _all(graph.names), []
+    labels = _typed(names)
+    if graph.n and isinstance(names[0], str):
+        texts = spelling.spelled_apart(names.tolist(), for_spreadsheets=delimiter != " ")
+        labels, notes = pa.array(spelling.quoted(texts), pa.large_string()), _lost(names, texts)
     header, end = ["source", "target"], "\n"
     if delimiter == " ":
         file.write(f"# {'Directed' if graph.directed else 'Undirected'} graph\n".encode())
@@ -120,18 +142,22 @@ def _edge_list(graph: LocalGraph, file: IO[bytes], delimiter: str) -> list[str]:
         file.write(f"{delimiter.join(header)}\n".encode())
     for tails, heads in _edges(graph):
         file.write(_joined(labels.take(tails), delimiter, labels.take(heads), end))
-    if graph.names.labels is not None and graph.names.labels.dtype == object and graph.n:
-        texts = [label for label in graph.names.labels if isinstance(label, str)]
-        if any(
-            text != text.strip() or not text or re.search("[\r\0\ufeff]", text) for text in texts
-        ):
-            notes.append(f"some labels are empty or padded, and will not read back{_KEEPS_ALL}")
-        elif texts and all(re.fullmatch(INTEGER, text) for text in texts):
-            notes.append(f"the labels are text, but will read back as integers{_KEEPS_ALL}")
     return notes
 
 
-def _parquet_edges(graph: LocalGraph, file: IO[bytes]) -> list[str]:
+def _lost(labels: np.ndarray, texts: list[str]) -> list[str]:
+    """Notes on the labels that will not come back as they are."""
+    if nul := next((text for text in texts if "\0" in text), None):
+        raise ValueError(f"a text file cannot hold the label {shown(nul)}{_KEEPS_ALL}")
+    notes = spelling.marks_note(sum(map(str.__ne__, labels, texts)))
+    if all(re.fullmatch(INTEGER, spelling.read_back(text)) for text in texts):
+        notes.append(f"the labels are text, but will read back as integers{_KEEPS_ALL}")
+    elif any(text != text.strip() or "\r" in text or "\ufeff" in text for text in texts):
+        notes.append(f"some labels are padded, and will read back trimmed{_KEEPS_ALL}")
+    return notes
+
+
+def _parquet_edges(graph: LocalGraph, file: IO[bytes]) -> None:
     from .formats.parquet import DIRECTED, INTEGER_IDS
 
     labels = _typed(_all(graph.names))
@@ -142,7 +168,6 @@ def _parquet_edges(graph: LocalGraph, file: IO[bytes]) -> list[str]:
         for tails, heads in _edges(graph)
     )
     _parquet(file, tables)
-    return []
 
 
 def _parquet(file: IO[bytes], tables: Iterator[ArrowTable]) -> None:
@@ -156,7 +181,11 @@ def _parquet(file: IO[bytes], tables: Iterator[ArrowTable]) -> None:
 
 
 def _all(names: Names) -> np.ndarray:
-    return names.at(np.arange(names.n))
+    labels = names.at(np.arange(names.n))
+    if labels.dtype == object and not isinstance(next(iter(labels), 0), str):
+        with contextlib.suppress(OverflowError):
+            return labels.astype(np.int64)
+    return labels
 
 
 def _typed(labels: np.ndarray) -> ArrowArray:
@@ -172,25 +201,14 @@ def _as_json(labels: np.ndarray) -> ArrowArray:
     return pa.array(map(cache(json.dumps), labels), pa.large_string())
 
 
-def _as_text(labels: np.ndarray, delimiter: str) -> tuple[ArrowArray, int]:
-    """Names as fields: quoted where needed, and never a formula. Also, how many looked like one."""
+def _as_text(labels: np.ndarray) -> tuple[ArrowArray, int]:
+    """Names as fields, and how many of them got a leading mark."""
     if labels.dtype != object:
         return pa.array(labels), 0
-    distinct, fields, formulas = pc.dictionary_encode(_typed(labels)), [], 0
-    for label in distinct.dictionary.to_pylist():
-        if delimiter != " " and _FORMULA.match(label) and not re.fullmatch("-[0-9]+", label):
-            label, formulas = f"'{label}", formulas + 1
-        if not label or re.search(r'[\s,;|"]|^[#%]', label):
-            label = '"' + label.replace('"', '""') + '"'
-        fields.append(label)
-    return pa.array(fields, pa.large_string()).take(distinct.indices), formulas
-
-
-def _formula_notes(formulas: int) -> list[str]:
-    note = (
-        f"{counted(formulas, 'label')} got a leading ' so that no spreadsheet runs it as a formula"
-    )
-    return [f"{note}; Parquet is exact"] if formulas else []
+    distinct = pc.dictionary_encode(_typed(labels))
+    texts = spelling.spelled_alone(given := distinct.dictionary.to_pylist())
+    fields = pa.array(spelling.quoted(texts), pa.large_string())
+    return fields.take(distinct.indices), sum(map(str.__ne__, given, texts))
 
 
 def _joined(*columns: ArrowArray | np.ndarray | str) -> memoryview:

@@ -2,17 +2,19 @@
 
 import gzip
 import io
+from functools import partial
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
-from semiring_bfs import bfs, read_graph
+from semiring_bfs import Graph, bfs, read_graph
 from semiring_bfs.distributed import DistMatrix
+from semiring_bfs.io import reading
 from semiring_bfs.io.source import Source
 from semiring_bfs.model.face import inside
-from tests.helpers import shared_graphs
+from tests.helpers import assert_as_expected, saved, shared_graphs
 
 EDGES = np.random.default_rng(0).integers(1, 90, (300, 2))
 TEXT = "".join(f"{u} {v}\n" for u, v in EDGES)
@@ -87,15 +89,26 @@ def faulty_files_are_refused_on_every_rank(grid, folder):
 def public_files(grid, folder):
     """On two of the grids, because the road network's 617 levels take a while."""
     for (case,), *_ in shared_graphs() if grid.shape in ((1, 2), (2, 2)) else ():
-        if case and "refused" in case:
-            with pytest.raises(ValueError, match=case["file"]):
-                DistMatrix.read(grid, case["path"])
-        elif case:
-            options = {"directed": False} if "--undirected" in case["options"] else {}
-            options |= {"columns": (2, 4)} if "--columns" in case["options"] else {}
-            D = DistMatrix.read(grid, case["path"], **options)
-            result = bfs(D, inside(D).names.parse(case["source"]))
-            assert (D.n, result.level_sizes) == (case["vertices"], case["level_sizes"])
+        if case:
+            assert_as_expected(partial(DistMatrix.read, grid), case)
+
+
+def ranks_share_out_the_parts_of_a_folder(grid, folder):
+    for count, suffix in (1, "csv"), (7, "csv.gz"), (2, "parquet"), (9, "parquet"):
+        path = folder / f"{count}{suffix}"
+        path.mkdir(exist_ok=True)
+        for k, rows in enumerate(np.array_split(EDGES, count)):
+            text = ("w,to,from\n" + "".join(f"1,{v},{u}\n" for u, v in rows)).encode()
+            table = saved(partial(pq.write_table, pa.table({"a": rows[:, 0], "b": rows[:, 1]})))
+            content = {"csv": text, "csv.gz": gzip.compress(text), "parquet": table}[suffix]
+            written(grid, path / f"part-{k}.{suffix}", content)
+        with pytest.MonkeyPatch.context() as patch:
+            if grid.size > 1:
+                patch.delattr(reading, "read")  # No rank may read it whole.
+            D = DistMatrix.read(grid, path)
+        G = Graph.from_edges(*EDGES.T)
+        assert (D.n, D.nnz, D.notes) == (G.n, G.nnz, read_graph(path).notes)
+        assert bfs(D, 1).level_sizes == bfs(G, 1).level_sizes
 
 
 CASES = [
@@ -103,4 +116,5 @@ CASES = [
     each_rank_reads_and_names_only_its_share,
     faulty_files_are_refused_on_every_rank,
     public_files,
+    ranks_share_out_the_parts_of_a_folder,
 ]

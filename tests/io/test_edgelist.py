@@ -1,8 +1,7 @@
 import pytest
 
 from semiring_bfs import bfs
-from semiring_bfs.io import scanner
-from semiring_bfs.io import text
+from semiring_bfs.io import scanner, text
 from tests.helpers import edge_set
 
 NUMBERS = {(1, 2), (2, 30), (30, 4)}
@@ -30,6 +29,8 @@ def _chunks(request, monkeypatch):
         '"1","2"\n"2","30"\n"30","4"\n',
         "1,2.0\n2,30.0\n30,4.0\n",
         "".join(f"{u:.18e} {v:.18e}\n" for u, v in sorted(NUMBERS)),
+        '1,2\n""\n2,30\n30,4\n',
+        '1\t"2"\n\t# a\tb\n2\t30\n30\t4\n',
         "1|2\n2|30\n30|4\n",
         "1 2 {'a': 1, 'b': 2}\n2 30 {'a': 1, 'b': 2}\n30 4 {'a': 1, 'b': 2}\n",
         "My graph\n\nSOURCE;Target\n1;2\n2;30\n30;4\n",
@@ -163,10 +164,10 @@ def test_a_clear_file_gets_no_note(read):
         ("x%%MatrixMarket matrix\n2 2 1\n1 2\n", {}, "must start the first line"),
         ("Ann Bob\nNew York Boston\n", {}, "line 2: .*quotes"),
         ("a,b;c\nd,e;f\n", {}, "--delimiter"),
-        ("id,a,b\n1,2,3\n", {}, "--columns"),
+        ("id,p,q\n1,2,3\n", {}, "--columns"),
         ("a b\nfrom to\nc d\n", {}, "--no-header"),
-        ("0,1,0,1\n1,0,0,0\n0,0,0,1\n1,0,1,0\n", {}, "adjacency matrix"),
-        ("0 1 2 3 4\n1 0\n2 0 3\n", {}, "adjacency lists"),
+        ("2,1,3,1\n1,0,0,0\n0,0,0,1\n1,0,1,0\n", {}, "--format adjmatrix"),
+        ("0 1 2 3 4\n1 0\n1 0 3\n", {}, "--format adjlist"),
         ("1,2\n", {"columns": (0, 4)}, "line 1: .*column 5"),
         ("a,b\n1,2\n", {"columns": ("a", "c")}, "no column is named 'c'"),
         ("1,2\n", {"columns": (0,)}, "two names"),

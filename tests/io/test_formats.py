@@ -15,9 +15,8 @@ import scipy.sparse as sp
 
 from semiring_bfs import bfs, read_graph
 from semiring_bfs.io import scanner
-from semiring_bfs.model.face import inside
 from semiring_bfs.runtime import memory
-from tests.helpers import ROOT, edge_set, random_graph, shared_graphs
+from tests.helpers import ROOT, assert_as_expected, edge_set, random_graph, saved, shared_graphs
 
 MTX = "%%MatrixMarket matrix coordinate "
 
@@ -25,11 +24,6 @@ MTX = "%%MatrixMarket matrix coordinate "
 @pytest.fixture(params=[0, 1 << 20], autouse=True, ids=["compiled", "arrow"])
 def _scanner(request, monkeypatch):
     monkeypatch.setattr(scanner, "WORTH_COMPILING", request.param)
-
-
-def saved(write, *arguments, **options):
-    write(file := io.BytesIO(), *arguments, **options)
-    return file.getvalue()
 
 
 def tarred(file, members):
@@ -60,16 +54,8 @@ WRAPPERS = {
 
 
 @pytest.mark.parametrize("case", shared_graphs())
-def test_public_files(case):
-    options = {"directed": False} if "--undirected" in case["options"] else {}
-    options |= {"columns": (2, 4)} if "--columns" in case["options"] else {}
-    if "refused" in case:
-        with pytest.raises(ValueError, match=case["file"]):
-            read_graph(case["path"], **options)
-        return
-    G = read_graph(case["path"], **options)
-    result = bfs(G, inside(G).names.parse(case["source"]))
-    assert (G.n, result.level_sizes) == (case["vertices"], case["level_sizes"])
+def test_public_and_made_up_files(case):
+    assert_as_expected(read_graph, case)
 
 
 @pytest.mark.parametrize("dense", [False, True])
@@ -211,7 +197,7 @@ FAULTS = [
     (f"{MTX}real general\n1 2\n", {}, "--format edgelist"),
     (f"{MTX}real upper\n1 1 0\n", {}, "line 1: .* not a banner"),
     (f"{MTX}real general\n1 1 0\n", {"columns": (0, 1)}, "apply to tables"),
-    ("p sp 2 1\nx 1 2 3\n", {}, "line 2: .* 'a'"),
+    ("p sp 2 1\ny 1 2 3\n", {}, "line 2: .* 'a'"),
     ("p sp 2 2\na 1 2 3\n", {}, "declares 2"),
     ("4 2\n2\n\n1 3\n2\n", {"format": "metis"}, "do not list each other"),
     ("5 6\n2 3 4\n1 3\n1 2 4 5\n", {}, "only 3 follow"),

@@ -11,12 +11,29 @@ import scipy.sparse as sp
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import semiring_bfs
 from semiring_bfs import Graph, bfs, read_graph
 from semiring_bfs.io import atomic, write
 from semiring_bfs.model.face import inside
 from tests.helpers import edge_set, random_graph
 
 NAMES = ["g.txt", "g.csv", "g.tsv.gz", "g.el.zst", "g.parquet", "g.npz"]
+CONFUSABLE = [
+    "=a",
+    "'=a",
+    "''=a",
+    "a",
+    " a",
+    "a ",
+    "'a",
+    "",
+    "'",
+    "1",
+    "1.0",
+    "a\rb",
+    "a\nb",
+    "\ufeffa",
+]
 integers = st.integers(-(2**70), 2**70) | st.integers(0, 9)
 words = st.text(st.sampled_from("ab0 ,;|\"'#%é東\t\n<"), min_size=1, max_size=4).filter(
     lambda s: s == s.strip() and s != "0"
@@ -66,35 +83,30 @@ def test_scipy_opens_our_matrices(tmp_path, n, m, directed):
         assert (read_graph(tmp_path / name).nnz, read_graph(tmp_path / name).n) == (A.nnz, n)
 
 
-SAMPLES = {
-    "g.graph": "4 3 1\n2 1 3 1\n1 1 3 2\n1 1 2 2\n\n",
-    "g.gr": "c x\np sp 3 2\na 1 2 5\na 2 3 5\n",
-    "g.dense": "%%MatrixMarket matrix array real symmetric\n2 2\n1\n2\n0\n",
-    "g.gephi": 'Source,Target,Type\n"a",b,Directed\nb,c,Undirected\n',
-    "g.bin": "\1\0\0\0\2\0\0\0\0\0\0\0" * 4,
-}
+@pytest.mark.parametrize("name", ["g.csv", "g.tsv", "g.txt"])
+@settings(max_examples=60)
+@given(st.sets(st.sampled_from(CONFUSABLE), min_size=2))
+def test_no_two_vertices_become_one(tmp_path, name, labels):
+    G = Graph(nx.cycle_graph(sorted(labels), nx.DiGraph))
+    notes = write_graph(G, str(tmp_path / name))
+    back = read_graph(tmp_path / name)
+    assert (back.n, back.nnz) == (G.n, G.nnz)
+    assert notes or back.labels.tolist() == sorted(labels)
+    write_tree(bfs(G, min(labels)), str(tmp_path / "t.csv"))
+    with open(tmp_path / "t.csv", newline="", encoding="utf-8") as file:
+        assert len({row["vertex"] for row in csv.DictReader(file)}) == G.n
 
 
-@pytest.mark.parametrize("name", [*NAMES, "g.mtx", "g.mtx.bz2", "g.csv.xz", *SAMPLES])
-def test_a_damaged_file_gives_a_clean_error_or_a_graph(tmp_path, name):
-    path, random = tmp_path / name, np.random.default_rng(0)
-    if name in SAMPLES:
-        path.write_text(SAMPLES[name])
-    else:
-        write_graph(Graph(random_graph(12, 30, 0)), str(path))
-    whole = path.read_bytes()
-    for _ in range(150):
-        at, length = random.integers(len(whole)), random.choice([0, 1, 1, 3, 10**6])
-        junk = random.choice([b"", random.bytes(1), random.bytes(4), b"9", b"\n", b'"', b"-"])
-        path.write_bytes(whole[:at] + junk + whole[at + length :])
-        try:
-            G = read_graph(path, format="graph500" if name == "g.bin" else None)
-        except (ValueError, MemoryError) as error:
-            message = str(error)
-        else:
-            inside(G).block.by_tail.to_scipy().check_format(full_check=True)
-            continue
-        assert message.startswith(str(path))
+def test_write_graph_takes_what_bfs_takes_and_warns_of_losses(tmp_path):
+    semiring_bfs.write_graph(nx.DiGraph([(np.int64(7), 3)]), tmp_path / "g.parquet")
+    assert pq.read_table(tmp_path / "g.parquet").to_pylist() == [{"source": 7, "target": 3}]
+    with pytest.warns(UserWarning, match=r"\(0, 0\) are written as text"):
+        semiring_bfs.write_graph(nx.grid_2d_graph(1, 2), tmp_path / "g.npz")
+    assert read_graph(tmp_path / "g.npz").labels.tolist() == ["(0, 0)", "(0, 1)"]
+    with pytest.raises(ValueError, match="both be written as '1'"):
+        semiring_bfs.write_graph(nx.Graph([(1, "1")]), tmp_path / "g.csv")
+    with pytest.raises(ValueError, match="extension"):
+        semiring_bfs.write_graph(np.eye(2), tmp_path / "g.doc")
 
 
 def test_what_a_format_cannot_hold_is_said(tmp_path):

@@ -6,7 +6,8 @@ import numpy as np
 
 from ...io import reading, relabel
 from ...io.edges import ONE_WAY, Edges, Options
-from ...io.errors import NotShareable
+from ...io.errors import NotShareable, blaming
+from ...model.labelling import narrowed
 from ...model.local_graph import LocalGraph
 from ...model.names import IntegerLabels, Names
 from ..comm.ranks import Ranks
@@ -30,8 +31,10 @@ def read(ranks: Ranks, storage: str, path: object, options: Options) -> GridMatr
     return A
 
 
-def _read_share(ranks: Ranks, path: object, options: Options) -> tuple[Edges, list[str]] | None:
-    """This rank's edges and the notes on the text; None if any rank finds the file unshareable."""
+def _read_share(
+    ranks: Ranks, path: object, options: Options
+) -> tuple[Edges, list[str], list[str]] | None:
+    """This rank's edges, the notes on the text and its layers; None if any rank cannot share."""
     fault, shareable, in_shares = None, True, ranks.in_equal_shares()
     try:
         with in_shares, reading.opened(path, shared=True) as source:
@@ -46,15 +49,21 @@ def _read_share(ranks: Ranks, path: object, options: Options) -> tuple[Edges, li
         if fault:
             raise fault
     assert not isinstance(edges, LocalGraph)
-    return edges, source.notes
+    return edges, source.notes, source.layers
 
 
 def _from_shares(
-    ranks: Ranks, path: object, edges: Edges, notes: list[str], options: Options, storage: str
+    ranks: Ranks,
+    path: object,
+    edges: Edges,
+    notes: list[str],
+    layers: list[str],
+    options: Options,
+    storage: str,
 ) -> GridMatrix:
     reports = ranks.world.comm.allgather((edges.tally, notes))
     tally: Counter[str] = sum((tally for tally, _ in reports), Counter())
-    with ranks.together(), reading.blaming(reading.file_name(path)):
+    with ranks.together(), blaming(reading.file_name(path)):
         edges.check(tally)
     names, directed = _relabel(ranks, edges), edges.is_directed(options.directed, tally)
     tails, heads = relabel.joined(edges.parts, by_row=options.directed is None)
@@ -62,7 +71,7 @@ def _from_shares(
         ranks, tails, heads, names.n, directed and not edges.mirrored, None, storage
     )
     A.directed, A.names = directed, names
-    notes = edges.report(options, tally, []) + sorted({n for _, more in reports for n in more})
+    notes = edges.report(options, tally, layers) + sorted({n for _, more in reports for n in more})
     A.notes = tuple(
         notes + [ONE_WAY] * (directed and options.directed is None and A.seems_one_way())
     )
@@ -90,7 +99,7 @@ def _relabel(ranks: Ranks, edges: Edges) -> GridNames:
         start = int(counts[: ranks.rank].sum())
         names = GridNames(ranks, IntegerLabels(mine), start, int(counts.sum()))
         position = world.ask(homes, ids, lambda asked: start + mine.searchsorted(asked))
-    position = relabel.narrowed(position)
+    position = narrowed(position)
     for k, part in enumerate(edges.parts):
         edges.parts[k] = part._replace(tails=position[part.tails], heads=position[part.heads])
     return names

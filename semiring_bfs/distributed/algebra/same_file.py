@@ -3,6 +3,8 @@
 import hashlib
 import os
 
+from ...io.errors import blaming
+from ...io.folder import part_files
 from ...io.reading import file_name
 from ...runtime.launcher import SERIAL
 from ..comm.ranks import Ranks
@@ -18,8 +20,12 @@ def check_one_file(ranks: Ranks, path: object) -> bool:
     """
     with ranks.together():
         name = file_name(path)
-        piped = name == "-" or (os.path.exists(name) and not os.path.isfile(name))
-        content, identity = ((name,), ()) if piped else _describe(name)
+        is_folder = name != "-" and os.path.isdir(name)
+        piped = name == "-" or (os.path.exists(name) and not os.path.isfile(name) and not is_folder)
+        with blaming(name):
+            files = [] if piped else part_files(name) if is_folder else [name]
+        described = [*map(_describe, files)] or [((name,), ())]
+        content, identity = zip(*described, strict=True)
     names, contents, identities = zip(
         *ranks.world.comm.allgather((name, content, identity)), strict=True
     )
@@ -27,8 +33,7 @@ def check_one_file(ranks: Ranks, path: object) -> bool:
         digest = None
         with ranks.together():
             if identities.index(identity) == ranks.rank:
-                with open(name, "rb") as file:
-                    digest = hashlib.file_digest(file, "sha256").digest()
+                digest = tuple(map(_digest, files))
         digests = ranks.world.comm.allgather(digest)
         contents = tuple(digests[identities.index(theirs)] for theirs in identities)
     with ranks.together():
@@ -39,6 +44,11 @@ def check_one_file(ranks: Ranks, path: object) -> bool:
                     f"on rank {rank}; {SERIAL} (in Python, use read_graph)"
                 )
     return piped
+
+
+def _digest(name: str) -> bytes:
+    with open(name, "rb") as file:
+        return hashlib.file_digest(file, "sha256").digest()
 
 
 def _describe(name: str) -> tuple[tuple[object, ...], tuple[int, ...]]:

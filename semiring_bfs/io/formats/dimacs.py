@@ -1,7 +1,12 @@
-"""DIMACS: `p sp n m` with arcs `a u v weight`, and `p edge n m` with undirected edges `e u v`."""
+"""DIMACS: `p sp n m` with arcs `a u v weight`, and `p edge n m` with undirected edges `e u v`.
+
+The PACE challenges write `p tw n m` and the like, and undirected edges without a letter.
+"""
 
 import re
+from collections.abc import Iterator
 
+import numpy as np
 import pyarrow.compute as pc
 
 from ...checks.values import shown
@@ -13,13 +18,14 @@ from ..fields import Fields
 from ..source import Source
 from ..table import Dialect, read_table
 
-PROBLEM = re.compile(r"\s*p\s+([a-z]+)\s+([0-9]{1,30})\s+([0-9]{1,30})\s*$")
+PROBLEM = re.compile(r"\s*p\s+([a-z]+)\s+([0-9]{1,30})\s+([0-9]{1,30})(\s+[0-9]{1,30})?\s*$")
+# Comments, and the lines on vertices, coordinates and the solver that some problems have.
+_OPTIONAL = "cndvxt#%"
 
 
 def problem_line(source: Source) -> tuple[int | None, str]:
     """The first line that is no comment."""
-    lines = text.lines(source)
-    return next((pair for pair in lines if pair[1].strip()[:1] not in "c#%"), (None, ""))
+    return next(_lines(source, "c#%"), (None, ""))
 
 
 def read(source: Source, options: Options, share: Share) -> Edges:
@@ -27,8 +33,15 @@ def read(source: Source, options: Options, share: Share) -> Edges:
     if not (problem := PROBLEM.match(line)):
         raise FileFault(f"{shown(line)} is not a problem line such as 'p sp 100 250'", number)
     kind, n, m = problem[1], int(problem[2]), int(problem[3])
-    names, undirected = declared_graph(n, m, share.parts), kind in ("edge", "edges", "col")
-    letter = "e" if undirected else "a"
+    first = next((line for at, line in _lines(source, _OPTIONAL) if at > (number or 0)), "")
+    letter = first.strip()[:1]
+    if letter.isdigit():
+        return _read_pace(
+            source, Dialect(skip=number or 0, comments="c#%"), problem, options, share
+        )
+    if letter not in ("a", "e"):
+        letter = "e" if kind in ("edge", "edges", "col") else "a"
+    names = declared_graph(n, m, share.parts)
 
     def arcs(fields: Fields) -> Part:
         if (row := pc.index(pc.equal(fields.column(0), letter), False).as_py()) >= 0:
@@ -38,6 +51,29 @@ def read(source: Source, options: Options, share: Share) -> Edges:
         zero = fields.numbers(3, "the weight") == 0 if has_weights else None
         return weighted(tails, heads, zero, options)
 
-    # Lines that start with n describe vertices, in flow problems.
-    parts = list(read_table(source, Dialect(skip=number or 0, comments="cn#%"), arcs, share))
-    return Edges(parts, f"DIMACS ({kind})", names, undirected=undirected, declared=m)
+    parts = list(read_table(source, Dialect(skip=number or 0, comments=_OPTIONAL), arcs, share))
+    return Edges(parts, f"DIMACS ({kind})", names, undirected=letter == "e", declared=m)
+
+
+def _read_pace(
+    source: Source, dialect: Dialect, problem: re.Match[str], options: Options, share: Share
+) -> Edges:
+    kind, n, m = problem[1], int(problem[2]), int(problem[3])
+    if kind == "ocr":  # Its sizes are those of two sides, and then the edges'.
+        n, m = n + m, int(problem[4] or 0)
+    if kind in ("cnf", "wcnf", "hs", "htd"):
+        raise FileFault(f"the problem {kind!r} is not stated as a plain graph", dialect.skip)
+
+    def edges(fields: Fields) -> Part:
+        if (long := np.flatnonzero(fields.widths > 2)).size:
+            raise fields.fault(long[0], f"{fields.shown(long[0])} is not a pair of vertices")
+        tails, heads = fields.vertices(0, n, "the tail"), fields.vertices(1, n, "the head")
+        return weighted(tails, heads, None, options)
+
+    names = declared_graph(n, m, share.parts)
+    parts = list(read_table(source, dialect, edges, share))
+    return Edges(parts, f"PACE ({kind})", names, undirected=True, declared=m)
+
+
+def _lines(source: Source, skipped: str) -> Iterator[tuple[int, str]]:
+    return (pair for pair in text.lines(source) if pair[1].strip()[:1] not in skipped)

@@ -1,50 +1,111 @@
-"""Edge lists: SNAP, KONECT, GAP, CSV and TSV, Gephi."""
+"""Edge lists: SNAP, KONECT, GAP, CSV and TSV, Gephi, triples."""
 
 import re
-from collections import Counter
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.compute as pc
 
 from ...checks.values import shown
-from ...foreign import ArrowArray
 from ...runtime.team import Share
 from .. import text
-from ..edges import Edges, Ids, Options, Part, declared_graph, weighted
-from ..errors import FileFault, NotShareable
-from ..fields import Fields, as_integers, as_numbers, narrowed
-from ..layout import names as columns
-from ..layout.delimiter import DELIMITERS
-from ..layout.first_lines import Layout, layout_of
-from ..layout.sample import is_number
+from ..edges import Edges, Options, declared_graph
+from ..errors import NotShareable, blaming
+from ..layout import ends
+from ..layout.delimiter import DELIMITERS, is_spaced_otherwise
+from ..layout.first_lines import Layout, OtherShape, layout_of
+from ..layout.sample import Sample, is_number, sample_of
 from ..source import Source
 from ..table import Dialect, read_table
+from . import adjacency
+from .edge_rows import RowReader
 
-_TYPES = {"directed": False, "": False, "undirected": True, "mutual": True}
+
+class Piece(NamedTuple):
+    """A share of a file that holds some of a table's rows."""
+
+    source: Source
+    skip: int
+    share: Share
 
 
 def read(source: Source, options: Options, share: Share) -> Edges:
-    layout = layout_of(text.lines(source), options)
-    konect = re.match(r"%\s*(sym|asym|bip)\b", layout.comments[0]) if layout.comments else None
-    kind = konect[1] if konect else None
-    reader = _RowReader(layout, options, bipartite=kind == "bip", shared=share.parts > 1)
-    edges = Edges([], _form(layout, bool(konect)), notes=layout.notes)
-    edges.undirected = kind in ("sym", "bip") or any(
-        re.match(r"[#%]\s*undirected( graph\b|$)", comment, re.I) for comment in layout.comments
+    sample = sample_of(text.lines(source))
+    layout = layout_of(sample, options)
+    if isinstance(layout, OtherShape):
+        edges = adjacency.read(source, options._replace(format=layout.format), share)
+        edges.notes += layout.notes
+        return edges
+    return read_pieces(
+        lambda layout: [Piece(source, layout.skip, share)], sample, layout, options, share
     )
-    sizes = re.fullmatch(r"%\s*(\d{1,18})\s+(\d{1,18})\s+\d+", "".join(layout.comments[1:2]))
+
+
+def read_pieces(
+    pieces: Callable[[Layout], Iterable[Piece]],
+    sample: Sample,
+    layout: Layout,
+    options: Options,
+    share: Share,
+) -> Edges:
+    """Read a table; and once more if its whole shows that its first row was misjudged."""
+    edges = _read(pieces(layout), sample, layout, options, share)
+    if layout.header.tentative and edges.tally["suspects"]:
+        options = options._replace(header=False)
+    elif _may_start_with_size(sample, layout, options):
+        if share.parts > 1:
+            raise NotShareable
+        if int(layout.rows[0][-1]) != edges.tally["rows"] - 1:
+            return edges
+        options = options._replace(header=True)
+    else:
+        return edges
+    again = layout_of(sample, options)
+    if isinstance(again, OtherShape):
+        return edges
+    edges = _read(pieces(again), sample, again, options, share)
+    if options.header:
+        edges.notes.append(
+            f"{shown(again.names)} is the graph's size; --no-header makes it an edge"
+        )
+    return edges
+
+
+def _read(
+    pieces: Iterable[Piece], sample: Sample, layout: Layout, options: Options, share: Share
+) -> Edges:
+    comments = sample.comments
+    konect = re.match(r"%\s*(sym|asym|bip)\b", comments[0]) if comments else None
+    kind = konect[1] if konect else None
+    edges = Edges([], _form(layout, bool(konect)), notes=[*layout.notes])
+    edges.confirm = ends.flag(layout.ends)
+    edges.undirected = kind in ("sym", "bip") or any(
+        re.match(r"[#%]\s*undirected( graph\b|$)", comment, re.I) for comment in comments
+    )
+    sizes = re.fullmatch(r"%\s*(\d{1,18})\s+(\d{1,18})\s+\d+", "".join(comments[1:2]))
     if konect and sizes and options.format is None:
         edges.declared = int(sizes[1])
         if kind != "bip":
             edges.declared_vertices = declared_graph(int(sizes[2]), int(sizes[1]), share.parts).n
     if kind == "bip":
         edges.notes.append("the two sides number their vertices apart, and are named L1, R1, ...")
-    dialect = Dialect(layout.delimiter, layout.skip, quotes=True)
-    edges.parts = list(read_table(source, dialect, reader, share, reader.from_integers))
-    edges.first_row = layout.rows[0] if layout.rows and not layout.names else []
-    if not all(isinstance(ids, np.ndarray) for part in edges.parts for ids in part[:2]):
-        _check_comment_marks(source, edges, layout)
+    if layout.rows and layout.header.row is None and options.header is None:
+        first, *rest = layout.rows
+        edges.first_row = first
+        shorter = len(rest) > 2 and len(first) < min(map(len, rest))
+        edges.first_is_short = shorter and all(map(str.isdigit, first))
+    reader = RowReader(
+        layout, options, _suspects(layout, options), bipartite=kind == "bip", shared=share.parts > 1
+    )
+    skipped = None
+    for source, skip, part in pieces:
+        dialect = Dialect(layout.delimiter, skip, quotes=True)
+        with blaming(source.name):
+            for found in read_table(source, dialect, reader, part, reader.from_integers):
+                edges.add(found)
+            if not all(isinstance(ids, np.ndarray) for part in edges.parts for ids in part[:2]):
+                skipped = skipped or _skipped_as_comment(source, dialect)
+    edges.notes += [skipped] if skipped else []
     return edges
 
 
@@ -55,87 +116,39 @@ def _form(layout: Layout, konect: bool) -> str:
     return f"{'a KONECT' if konect else 'an'} edge list ({separator}; columns {tail} -> {head})"
 
 
-class _RowReader:
-    """Turns the fields of some rows into edges."""
-
-    def __init__(self, layout: Layout, options: Options, bipartite: bool, shared: bool) -> None:
-        self.layout, self.options, self.bipartite, self.shared = layout, options, bipartite, shared
-        self.width = max(len(layout.names), len(layout.rows[0]) if layout.rows else 0)
-        self.weight = columns.weight_column(layout.names)
-        third = [row[2] for row in layout.rows if len(row) > 2]
-        if self.weight is None and set(layout.ends) == {0, 1} and third:
-            unnamed = options.drop_zeros or (not layout.names and self.width == 3)
-            self.weight = 2 if unnamed and all(map(is_number, third)) else None
-        if options.drop_zeros and self.weight is None and self.width > 2:
-            raise FileFault("--drop-zeros needs numbers in the third column, or one named weight")
-        self.type = k = columns.named(layout.names, {"type"})
-        if k is not None and not {r[k].lower() for r in layout.rows if k < len(r)} <= set(_TYPES):
-            self.type = None  # Some other kind of type than Gephi's.
-
-    def __call__(self, fields: Fields) -> Part:
-        hint = "; an edge needs two ids (start a comment with #, or see --header and --format)"
-        tails, heads = (
-            self._ids(fields.required(k, what, hint), side)
-            for k, what, side in zip(
-                self.layout.ends, ("the source", "the target"), "LR", strict=True
-            )
-        )
-        part = weighted(tails, heads, self._zeros(fields), self.options)
-        if not self.options.columns:
-            part.tally.update(self._extra_fields(fields, isinstance(heads, np.ndarray)))
-        if self.type is None:
-            return part
-        types = pc.ascii_lower(fields.column(self.type))
-        index = pc.index_in(types, pa.array(list(_TYPES)))
-        if index.null_count:
-            row = pc.index(index.is_null(), True).as_py()
-            raise fields.fault(row, f"the Type {shown(types[row].as_py())} is not (Un)directed")
-        both_ways = np.array(list(_TYPES.values()))[index.to_numpy()]
-        part.tally["both ways"] = int(both_ways.sum())
-        return part._replace(both_ways=both_ways)
-
-    def from_integers(self, table: np.ndarray) -> Part | None:
-        ends = self.layout.ends
-        if len(table) != self.width or max(ends) >= len(table) or self.bipartite:
-            return None
-        zero = None if self.weight is None else table[self.weight] == 0
-        part = weighted(narrowed(table[ends[0]]), narrowed(table[ends[1]]), zero, self.options)
-        return part if self.type is None else None
-
-    def _ids(self, column: ArrowArray, side: str) -> Ids:
-        integers = None if self.bipartite else as_integers(column)
-        if integers is not None:
-            return narrowed(integers)
-        if self.shared:
-            raise NotShareable
-        return pc.binary_join_element_wise(side, column, "") if self.bipartite else column
-
-    def _zeros(self, fields: Fields) -> np.ndarray | None:
-        if self.weight is None:
-            return None
-        weights = fields.column(self.weight)
-        if (values := as_numbers(weights)) is not None:
-            return values == 0
-        zero = pc.match_substring_regex(weights, r"^[+-]?(0+[.,]?0*|[.,]0+)([eE][+-]?\d+)?$")
-        return zero.to_numpy(zero_copy_only=False)
-
-    def _extra_fields(self, fields: Fields, integer_heads: bool) -> Counter[str]:
-        """Count the rows that are too long. Between spaces, more words may be one label's."""
-        widths = fields.widths
-        if self.layout.delimiter is None and not integer_heads and (widths != self.width).any():
-            wordy = pc.match_substring_regex(fields.column(2), r"^[^-+.\d{#%]")
-            if (row := pc.index(wordy, True).as_py()) >= 0:
-                raise fields.fault(
-                    row,
-                    f"rows differ in length, as {fields.shown(row)} does; put labels with spaces "
-                    "in quotes, or pass --columns 1,2 to ignore the further words",
-                )
-        return Counter(ragged=int((widths > self.width).sum()))
+def _suspects(layout: Layout, options: Options) -> list[str]:
+    """The first row's ends, if it takes the whole file to tell whether they are vertices."""
+    if layout.header.tentative:
+        return [layout.names[k] for k in layout.ends if k < len(layout.names)]
+    if layout.names or options.header is not None or len(layout.rows) < 2:
+        return []
+    first, *rest = layout.rows
+    ids = [first[k] for k in layout.ends if k < len(first)]
+    counting = first == [str(k) for k in range(len(first))]  # As pandas names columns.
+    # A number or a date is no name, nor is u17 above u5.
+    digits = re.compile("[0-9]+").sub
+    forms = {digits("0", row[k]) for row in rest for k in layout.ends if k < len(row)}
+    is_data = any(is_number(field) or re.fullmatch(r"\d.*\d", field) for field in first)
+    if len({*ids}) < 2 or (not counting and (is_data or {digits("0", id) for id in ids} <= forms)):
+        return []
+    return ids if all({*ids}.isdisjoint(row) for row in rest) else []
 
 
-def _check_comment_marks(source: Source, edges: Edges, layout: Layout) -> None:
+def _may_start_with_size(sample: Sample, layout: Layout, options: Options) -> bool:
+    """Whether a first row that is spaced unlike the others could count vertices and edges."""
+    if options.header is not None or layout.header.row is not None or layout.delimiter:
+        return False
+    if not is_spaced_otherwise(sample):
+        return False
+    first, *rest = layout.rows
+    if not first or not all(re.fullmatch("[0-9]{1,18}", field) for field in first):
+        return False
+    return int(first[0]) >= len({id for row in rest for id in row[:2]})
+
+
+def _skipped_as_comment(source: Source, dialect: Dialect) -> str | None:
     """With text labels, "#python,#numpy" may be an edge between hashtags, and not a comment."""
-    between = re.escape(layout.delimiter or " ").encode()
+    between = re.escape(dialect.delimiter or " ").encode()
     row = re.compile(
         rb"^[#%][^\s#%" + between + rb"][^\n" + between + rb"]*" + between + rb".+", re.M
     )
@@ -143,9 +156,9 @@ def _check_comment_marks(source: Source, edges: Edges, layout: Layout) -> None:
         if b"#" in chunk.data or b"%" in chunk.data:
             for match in row.finditer(chunk.data):
                 line = chunk.line + chunk.data.count(b"\n", 0, match.start())
-                if line > layout.skip:
-                    edges.notes.append(
+                if line > dialect.skip:
+                    return (
                         f"lines such as line {line}, {shown(match[0].decode())}, were skipped as "
                         "comments; a label that starts with # or % needs quotes"
                     )
-                    return
+    return None

@@ -6,11 +6,11 @@ each. Built without packing, it writes two 64-bit integers.
 
 import numpy as np
 
+from ...model.labelling import narrowed
 from ...runtime import memory
 from ...runtime.team import Share
 from ..edges import Edges, Options, Part, weighted
 from ..errors import FileFault
-from ..fields import narrowed
 from ..source import Source
 
 _PACKED = np.dtype([("low", "<u4", 2), ("high", "<i2", 2)])

@@ -10,11 +10,12 @@ from collections import Counter
 import numpy as np
 
 from ...checks.values import shown
+from ...model.labelling import narrowed
 from ...runtime.team import Share
 from .. import text
 from ..edges import Edges, Options, Part, declared_graph, weighted
 from ..errors import FileFault, NotShareable
-from ..fields import Fields, narrowed
+from ..fields import Fields
 from ..source import Source
 from ..table import Dialect, read_table
 

@@ -9,11 +9,12 @@ import numpy as np
 import pyarrow.compute as pc
 
 from ...checks.values import shown
+from ...model.labelling import narrowed
 from ...runtime.team import Share
 from .. import text
 from ..edges import Edges, Options, Part, declared_graph, weighted
 from ..errors import FileFault, NotShareable
-from ..fields import Fields, narrowed, positions
+from ..fields import Fields, positions
 from ..source import Source
 from ..table import Dialect, read_table
 
@@ -35,7 +36,7 @@ def top(source: Source, count: int) -> tuple[Header, list[list[str]]]:
     if not (match := _HEADER.fullmatch(line.strip())):
         raise FileFault(f"{shown(line)} is not a METIS header such as '100 250'", number)
     size, vertex_weights, edge_weights = map(int, (match[3] or "").zfill(3))
-    leading = size + vertex_weights * int(match[4] or 1)
+    leading = size + vertex_weights * max(int(match[4] or 1), 1)
     header = Header(number, int(match[1]), int(match[2]), leading, 1 + edge_weights)
     return header, [line.split(None, 10_000)[:10_000] for _, line in islice(lines, count)]
 
@@ -51,6 +52,18 @@ def could_be(header: Header, rows: list[list[str]]) -> bool:
     return (len(rows[0]) - header.leading) * header.n == 2 * header.m * header.stride
 
 
+def list_each_other(header: Header, rows: list[list[str]]) -> bool:
+    """Whether most of these first vertices' neighbours list them back, as no edge list would."""
+    listed = {
+        (str(vertex), field)
+        for vertex, row in enumerate(rows, 1)
+        for field in row[header.leading :: header.stride]
+        if re.fullmatch("[0-9]{1,18}", field) and vertex != int(field) <= len(rows)
+    }
+    mutual = sum((v, u) in listed for u, v in listed)
+    return mutual >= 6 and 5 * mutual >= 4 * len(listed)
+
+
 def read(source: Source, options: Options, share: Share) -> Edges:
     if share.parts > 1:  # A line's vertex depends on all the lines before it.
         raise NotShareable
@@ -62,14 +75,11 @@ def read(source: Source, options: Options, share: Share) -> Edges:
         listed = np.where(blank, 0, fields.widths - header.leading)
         if (odd := np.flatnonzero((listed < 0) | (listed % header.stride > 0))).size:
             raise fields.fault(odd[0], f"a weight is missing in {fields.shown(odd[0])}")
-        degrees = listed // header.stride
-        row = np.repeat(np.arange(len(degrees)), degrees)
-        place = np.arange(len(row)) - (np.cumsum(degrees) - degrees)[row]
-        at = fields.starts[row] + header.leading + place * header.stride
+        row, at = fields.spread(listed // header.stride, header.leading, header.stride)
         heads = positions(fields.values.take(at), header.n, "the neighbour", fields.lines[row])
         zero = None
         if header.stride > 1:
-            weights = Fields(fields.values.take(at + 1), np.arange(len(at) + 1), fields.lines[row])
+            weights = Fields.of_one(fields.values.take(at + 1), fields.lines[row])
             zero = weights.numbers(0, "the weight") == 0
         return fields.lines, blank, weighted(row, heads, zero, options)
 

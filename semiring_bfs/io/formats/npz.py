@@ -13,8 +13,9 @@ from ...model.inputs import scipy_entries
 from ...model.local_graph import LocalGraph
 from ...model.names import IntegerLabels, Names, ObjectLabels
 from ...runtime import memory
+from ...runtime.team import Share
 from ..edges import Edges, Options
-from ..errors import FileFault
+from ..errors import FileFault, NotShareable, parsing
 from ..source import Source
 
 VERSION = 1
@@ -41,14 +42,11 @@ def write(graph: LocalGraph, file: IO[bytes]) -> None:
     np.savez(file, **members)
 
 
-def read(source: Source, options: Options) -> LocalGraph:
-    with source.random_access() as file:
-        try:
-            return _read(file, options)
-        except (FileFault, MemoryError):
-            raise
-        except Exception as error:  # NumPy, SciPy and zipfile raise nearly every kind.
-            raise FileFault(f"the .npz file is damaged, or is no sparse matrix ({error})") from None
+def read(source: Source, options: Options, share: Share) -> LocalGraph:
+    if share.parts > 1:
+        raise NotShareable
+    with source.random_access() as file, parsing(".npz file"):
+        return _read(file, options)
 
 
 def _read(file: IO[bytes], options: Options) -> LocalGraph:

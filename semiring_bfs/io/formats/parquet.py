@@ -1,19 +1,25 @@
 """Parquet: a table of edges. Ids keep their types."""
 
+import contextlib
+from collections.abc import Iterable, Iterator
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from ...checks.values import shown
-from ...foreign import ArrowArray, ArrowType, ParquetFile
+from ...foreign import ArrowArray, ParquetFile
+from ...model.given_ids import exact_ids, first_missing, is_text
+from ...model.labelling import Ids
 from ...runtime import memory, progress
 from ...runtime.team import Share
 from ...runtime.threads import default_threads
-from ..edges import Edges, Ids, Options, Part, weighted
-from ..errors import FileFault, NotShareable
-from ..fields import narrowed
-from ..layout import names as columns
+from ..edges import Edges, Options, Part, weighted
+from ..errors import FileFault, NotShareable, blaming, parsing
+from ..layout import ends, names
+from ..layout.evidence import MOST_COLUMNS
+from ..layout.sample import SAMPLE_ROWS, Rows
 from ..source import Source
 
 #: Keys of the file's metadata. Both hold "true" or "false".
@@ -21,37 +27,79 @@ DIRECTED, INTEGER_IDS = b"semiring_bfs.directed", b"semiring_bfs.integer_ids"
 
 
 def read(source: Source, options: Options, share: Share) -> Edges:
-    with source.random_access() as stream:
-        try:
-            return _read(pq.ParquetFile(stream), options, share)
-        except FileFault:
-            raise
-        except (pa.ArrowException, OSError, ValueError) as error:
-            raise FileFault(f"the Parquet file is damaged or cut short ({error})") from None
+    return read_parts([source], [(source, share)], options, share)
 
 
-def _read(file: ParquetFile, options: Options, share: Share) -> Edges:
-    schema, rows = file.schema_arrow, file.metadata.num_rows
-    names, metadata = schema.names, schema.metadata or {}
-    ends = (
-        columns.chosen(options.columns, names) if options.columns else columns.default_ends(names)
-    )
-    if max(ends) >= len(names):
-        raise FileFault(f"column {max(ends) + 1} is needed, but the table has only {len(names)}")
-    memory.require(16 * rows // share.parts, f"the declared table of {rows:,} edges")
-    weight, kind = columns.weight_column(names), columns.named(names, {"type"})
-    wanted = [names[k] for k in (*ends, weight, kind) if k is not None]
-    if len({*wanted[:2]}) < 2 or any(names.count(name) > 1 for name in wanted):
+def read_parts(
+    sources: Iterable[Source], mine: Iterable[tuple[Source, Share]], options: Options, share: Share
+) -> Edges:
+    """Judge the columns from the first of the `sources`, and read the shares that are `mine`."""
+    schema, rows = None, Rows()
+    for source in sources:
+        with _opened(source) as file:
+            schema = file.schema_arrow if schema is None else schema
+            if len(schema) < 3 or options.columns:
+                break
+            rows += _first_rows(file, schema.names[:MOST_COLUMNS], SAMPLE_ROWS - len(rows))
+        if len(rows) >= SAMPLE_ROWS:
+            break
+    assert schema is not None
+    header, metadata = schema.names, schema.metadata or {}
+    if options.columns:
+        choice = ends.Choice(names.chosen(options.columns, header))
+    else:
+        choice = ends.choose(header, rows)
+    if (last := max(choice.ends)) >= len(header):
+        raise FileFault(f"column {last + 1} is needed, but the table has only {len(header)}")
+    places = *choice.ends, names.named(header, names.WEIGHTS), names.named(header, {"type"})
+    wanted = [None if k is None else header[k] for k in places]
+    if wanted[0] == wanted[1] or any(header.count(name) > 1 for name in wanted):
         raise FileFault("two columns of the table have the same name")
     edges = Edges(
         [],
         f"Parquet (columns {shown(wanted[0])} -> {shown(wanted[1])})",
         undirected=metadata.get(DIRECTED) == b"false",
-        declared=rows,
+        notes=[choice.note] if choice.note else [],
     )
-    textual = any(_is_text(schema.field(k).type) for k in ends)
+    textual = any(is_text(schema.field(k).type) for k in choice.ends)
     edges.exact_text = textual and metadata.get(INTEGER_IDS) != b"true"
+    for source, part in mine:
+        with _opened(source) as file:
+            for found in _read(file, wanted, options, part):
+                if share.parts > 1 and not all(isinstance(ids, np.ndarray) for ids in found[:2]):
+                    raise NotShareable
+                edges.add(found)
+    return edges
 
+
+@contextlib.contextmanager
+def _opened(source: Source) -> Iterator[ParquetFile]:
+    with blaming(source.name), source.random_access() as stream, parsing("Parquet file"):
+        yield pq.ParquetFile(stream)
+
+
+def _first_rows(file: ParquetFile, header: list[str], count: int) -> Rows:
+    """Some rows as text. What can be no id is left empty."""
+    if not file.metadata.num_rows or len({*header}) < len(header):
+        return []
+    batch = next(file.iter_batches(count, columns=header, use_threads=False))
+
+    def cells(name: str) -> list[str]:
+        with contextlib.suppress(KeyError, pa.ArrowException):
+            return batch[name].cast(pa.string()).fill_null("").to_pylist()
+        return [""] * len(batch)
+
+    return [[*row] for row in zip(*map(cells, header), strict=True)]
+
+
+def _read(
+    file: ParquetFile, wanted: list[str | None], options: Options, share: Share
+) -> Iterator[Part]:
+    """`wanted` names the columns of tails, heads, weights and Gephi's types."""
+    rows, present = file.metadata.num_rows, [*dict.fromkeys(filter(_is_given, wanted))]
+    if absent := [name for name in present if name not in file.schema_arrow.names]:
+        raise FileFault(f"it has no column {shown(absent[0])}, unlike the first part")
+    memory.require(16 * rows // share.parts, f"the declared table of {rows:,} edges")
     # Ranks that fall in the same row group each decode it, but keep only their own rows.
     first, last = share.of(0, rows)
     starts = np.cumsum(
@@ -59,49 +107,34 @@ def _read(file: ParquetFile, options: Options, share: Share) -> Edges:
     )
     groups = [g for g in range(file.num_row_groups) if starts[g] < last and starts[g + 1] > first]
     at = int(starts[groups[0]]) if groups else 0
-    batches = file.iter_batches(1 << 18, groups, [*dict.fromkeys(wanted)], default_threads() > 1)
-    for whole in batches if groups else ():
+    tail, head, weight, kind = wanted
+    for whole in (
+        file.iter_batches(1 << 18, groups, present, default_threads() > 1) if groups else ()
+    ):
         batch = whole[max(first - at, 0) : max(last - at, 0)]
-        tails, heads = (_ids(batch[name], name, max(at, first)) for name in wanted[:2])
-        if (
-            share.parts > 1
-            and not isinstance(tails, np.ndarray) + isinstance(heads, np.ndarray) == 2
-        ):
-            raise NotShareable
-        part = weighted(
-            tails, heads, None if weight is None else _zeros(batch[names[weight]]), options
-        )
-        edges.parts.append(part if kind is None else _with_types(part, batch[names[kind]]))
+        tails, heads = (_ids(batch[name], name, max(at, first)) for name in (tail, head))
+        part = weighted(tails, heads, None if weight is None else _zeros(batch[weight]), options)
+        yield part if kind is None else _with_types(part, batch[kind])
         at += len(whole)
         progress.report("reading", min(at, last) - first, last - first)
-    return edges
+    if at < last or starts[-1] != rows:
+        raise FileFault(f"the Parquet file is damaged: it does not hold its {rows:,} rows")
 
 
-def _is_text(kind: ArrowType) -> bool:
-    kind = kind.value_type if pa.types.is_dictionary(kind) else kind
-    return str(kind) in ("string", "large_string", "string_view", "binary", "large_binary")
+def _is_given(name: str | None) -> bool:
+    return name is not None
 
 
-def _ids(column: ArrowArray, name: str, first_row: int) -> Ids:
+def _ids(column: ArrowArray, name: str | None, first_row: int) -> Ids:
     if pa.types.is_dictionary(column.type):
         column = column.dictionary_decode()
-    if (row := pc.index(column.is_null(nan_is_null=True), True).as_py()) >= 0:
+    if (row := first_missing(column)) >= 0:
         raise FileFault(f"row {first_row + row + 1} has no value in the column {shown(name)}")
-    if _is_text(column.type):
-        column = column.cast(pa.string())
-        column.validate(full=True)
-        return column
-    if pa.types.is_floating(column.type):
-        values = column.to_numpy()
-        exact = 2.0 ** (np.finfo(values.dtype).nmant + 1)
-        if (np.abs(values) < exact).all() and (values == np.floor(values)).all():
-            return narrowed(values.astype(np.int64))
-    elif pa.types.is_integer(column.type) or getattr(column.type, "scale", None) == 0:
-        try:
-            return narrowed(column.cast(pa.int64()).to_numpy())
-        except pa.ArrowInvalid:  # Past 63 bits.
-            return column.cast(pa.string())
-    raise FileFault(f"the column {shown(name)} holds {column.type}, not exact ids; see --columns")
+    if (ids := exact_ids(column)) is None:
+        raise FileFault(
+            f"the column {shown(name)} holds {column.type}, not exact ids; see --columns"
+        )
+    return ids
 
 
 def _zeros(column: ArrowArray) -> np.ndarray | None:
@@ -112,7 +145,7 @@ def _zeros(column: ArrowArray) -> np.ndarray | None:
 
 def _with_types(part: Part, column: ArrowArray) -> Part:
     """Gephi's column Type."""
-    if not _is_text(column.type):
+    if not is_text(column.type):
         return part
     undirected = pc.equal(pc.ascii_lower(column.cast(pa.string())), "undirected").fill_null(False)
     part.tally["both ways"] = undirected.true_count

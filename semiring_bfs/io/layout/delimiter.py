@@ -6,10 +6,12 @@ from typing import NamedTuple
 from ..edges import Options
 from ..errors import FileFault
 from .header import known_header
-from .sample import Rows, is_number, split_rows
+from .sample import TOP_ROWS, Rows, Sample, is_number, split_rows
 
 #: In order of preference. None is any run of spaces and tabs.
 DELIMITERS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", None: "spaces"}
+#: These stand inside labels too often to compete with the others.
+_LONG = ("::", "-->", "->", "=>", "→")
 
 _INTEGER = re.compile(r"[+-]?[0-9]+")
 
@@ -22,9 +24,34 @@ class Merit(NamedTuple):
     pairs: bool
 
 
-def find_delimiter(lines: list[str], options: Options) -> str | None:
-    if not lines:
+def delimiter_of(sample: Sample, options: Options) -> str | None:
+    if given := options.delimiter or sample.hint[0]:
+        return given.strip(" ") or None
+    if not (lines := [line[:100_000] for line in sample.lines[:TOP_ROWS]]):
         return None
+    short = _short_delimiter(lines, options)
+    for long in (long for long in _LONG if all(long in line for line in lines)):
+        rows = split_rows(lines, short)
+        # "New York -> Boston", whereas in "a -> b" the arrow is a column like any other.
+        apart = short is None and all(f" {long} " in line for line in lines)
+        wordy = apart and any(row[1:2] != [long] or not _ends_plainly(row[3:]) for row in rows)
+        if wordy or _merit(split_rows(lines, long), options) > _merit(rows, options):
+            return long
+    return short
+
+
+def is_spaced_otherwise(sample: Sample) -> bool:
+    """Whether the first line has spaces where the others have tabs."""
+    lines = sample.lines
+    return len(lines) > 1 and "\t" not in lines[0] and all("\t" in line for line in lines[1:])
+
+
+def _ends_plainly(rest: list[str]) -> bool:
+    """Whether what follows an edge is a weight, attributes or a mark, and so no part of a label."""
+    return not rest or is_number(rest[0]) or not rest[0][:1].isalnum()
+
+
+def _short_delimiter(lines: list[str], options: Options) -> str | None:
     present = [d for d in DELIMITERS if d is None or any(d in line for line in lines)]
     tables = {delimiter: split_rows(lines, delimiter) for delimiter in present}
     merits = {delimiter: _merit(rows, options) for delimiter, rows in tables.items()}
@@ -33,7 +60,8 @@ def find_delimiter(lines: list[str], options: Options) -> str | None:
     if None in tied:
         # NetworkX writes `u v {'a': 1, 'b': 2}`; people line up numbers with several tabs.
         attributes = all(row[2:] and row[2].startswith("{") for row in tables[None])
-        if attributes or (tied[0] == "\t" and best.integers and not _is_regular(tables["\t"][1:])):
+        attributes |= tied[0] == "," and all(re.search(r"[^,] \{.*\}$", line) for line in lines)
+        if attributes or (tied[0] == "\t" and _tabs_are_spacing(tables["\t"], tables[None], best)):
             return None
     if tied[:2] == [";", ","] and not best.known_names and not best.integers:
         return _semicolon_or_comma(tables[";"], tables[","])
@@ -49,6 +77,12 @@ def _merit(rows: Rows, options: Options) -> Merit:
         return Merit(False, False, False)
     integers = sum(all(map(_INTEGER.fullmatch, row[:2])) for row in pairs)
     return Merit(header is not None, 2 * integers >= len(body), True)
+
+
+def _tabs_are_spacing(by_tabs: Rows, by_spaces: Rows, merit: Merit) -> bool:
+    if merit.integers and not _is_regular(by_tabs[1:]):
+        return True
+    return not _is_regular(by_tabs) and _is_regular(by_spaces)
 
 
 def _is_regular(rows: Rows) -> bool:

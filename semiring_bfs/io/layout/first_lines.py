@@ -1,80 +1,104 @@
 """Work out from its first lines how an edge list is laid out: delimiter, title, header, columns."""
 
 import re
-from collections.abc import Iterable
-from itertools import islice
 from typing import NamedTuple
 
+from ...checks.values import shown
 from ..edges import Options
 from ..errors import FileFault
-from . import names as columns
-from .delimiter import find_delimiter
-from .header import find_header
-from .sample import Rows, first_filled, is_number, split_rows, width
-
-SAMPLE_ROWS = 200
+from . import ends, names, shapes
+from .delimiter import delimiter_of
+from .header import Header, find_header, in_comments, known_header
+from .names import Pair
+from .sample import Rows, Sample, is_number, split_rows
 
 
 class Layout(NamedTuple):
     delimiter: str | None
     skip: int  # Lines before the first edge.
-    names: list[str]  # The header, if there is one.
-    ends: tuple[int, int]
+    header: Header
+    names: list[str]  # From the header or a comment, if there are any.
+    ends: Pair
     rows: Rows  # The first edges.
-    comments: list[str]  # Those above the first edge.
+    notes: list[str]
+    terminated: bool = False  # A semicolon ends each line, as in "a -> b;".
+
+
+class OtherShape(NamedTuple):
+    """The rows are not edges, but are in this format."""
+
+    format: str
     notes: list[str]
 
 
-def layout_of(lines: Iterable[tuple[int, str]], options: Options) -> Layout:
-    comments: list[str] = []
-    sample: list[tuple[int, str]] = []
-    delimiter, skip = options.delimiter, 0
-    for number, line in islice(lines, 1 << 20):
-        if line.lstrip()[:1] in ("#", "%"):
-            if not sample and len(comments) < 100:
-                comments.append(line.strip())
-        elif not sample and (hint := re.fullmatch(r'"?sep=([,;|\t])"?', line)):  # Excel's.
-            delimiter, skip = delimiter or hint[1], number
-        elif line.strip().strip(" \t,;|"):
-            sample.append((number, line[:100_000]))
-            if len(sample) == SAMPLE_ROWS:
-                break
-    texts = [line for _, line in sample]
-    delimiter = (
-        find_delimiter(texts, options) if delimiter is None else delimiter.strip(" ") or None
-    )
-    rows = split_rows(texts, delimiter)
-    header, notes = find_header(rows, options)
-    names = [] if header is None else rows[header]
-    if header is not None:
-        skip, rows = sample[header][0], rows[header + 1 :]
-        if header:
-            notes.append(f"the lines above line {skip} were skipped as a title")
-        if _has_row_names(names, rows):
-            names = ["", *names]
-    return Layout(delimiter, skip, names, _ends(names, rows, options), rows, comments, notes)
-
-
-def _has_row_names(names: list[str], rows: Rows) -> bool:
-    """R's write.table numbers the rows, in a first column that the header leaves out."""
-    numbered = (len(row) == len(names) + 1 and row[0] == str(k) for k, row in enumerate(rows, 1))
-    return len(rows) > 2 and len(names) > 1 and all(numbered)
-
-
-def _ends(names: list[str], rows: Rows, options: Options) -> tuple[int, int]:
+def layout_of(sample: Sample, options: Options) -> Layout | OtherShape:
+    free = not options.columns and options.header is None and options.format is None
+    listed = shapes.is_punctuated(sample.lines) or shapes.has_colons(sample.lines)
+    if listed and free and not options.delimiter:
+        return OtherShape("adjlist", [])
+    delimiter = delimiter_of(sample, options)
+    rows = split_rows(sample.lines, delimiter)
+    verdicts = [] if options.columns else [shapes.as_matrix(rows, sample.complete)]
+    layout = _headed(sample, rows, delimiter, options)
     if options.columns:
-        return columns.chosen(options.columns, names)
-    if columns.known_ends(names):
-        return columns.default_ends(names)
-    hint = "if its first two columns are edges, pass --columns 1,2"
-    widths = [width(row) for row in rows]
-    cells = [field for row in rows for field in (row[1:] if names else row)]
-    if widths and min(widths) == max(widths) > 3 and all(map(is_number, cells)):
-        square = len(rows) == min(widths[0] - bool(names), SAMPLE_ROWS - bool(names))
-        if square and 3 * sum(not field.strip("0.,eE+") for field in cells) >= len(cells):
-            raise FileFault(f"this looks like an adjacency matrix, not an edge list; {hint}")
-    if not names and len(set(widths) - {1}) > 2 and max(widths) > 4:
-        raise FileFault(f"rows of many lengths look like adjacency lists, not an edge list; {hint}")
-    if names and len(names) == max(map(len, rows), default=0):
-        return columns.default_ends(names)
-    return first_filled(rows)
+        return layout._replace(ends=names.chosen(options.columns, layout.names))
+    if not layout.names and not verdicts[0].format:
+        verdicts.append(shapes.as_interactions(rows))
+        verdicts += [] if verdicts[-1].format else [shapes.as_lists(rows)]
+    for format, note in verdicts:
+        if format and options.format:
+            raise FileFault(
+                f"this is no edge list, but what --format {format} reads; if its first two "
+                "columns are edges, pass --columns 1,2"
+            )
+        if format:
+            return OtherShape(format, [note] if note else [])
+    choice = ends.choose(layout.names, layout.rows)
+    if not layout.names and rows and not sample.lines[0].startswith('"'):
+        shapes.refuse_split_labels(layout.rows, choice.ends, spaced=delimiter is None)
+    doubts = [note for _, note in [*verdicts, choice] if note]
+    terminated = delimiter != ";" and all(line.rstrip().endswith(";") for line in sample.lines)
+    return layout._replace(ends=choice.ends, notes=layout.notes + doubts, terminated=terminated)
+
+
+def _headed(sample: Sample, rows: Rows, delimiter: str | None, options: Options) -> Layout:
+    """The layout, but for its ends."""
+    if _is_marked(rows) and options.header is not False:
+        rows = [rows[0][1:], *rows[1:]]
+    by_name = any(isinstance(column, str) for column in options.columns or ())
+    commented = in_comments(sample.comments, rows, delimiter, options)
+    if by_name and commented and known_header(rows, options) is None and not options.header:
+        header = Header()
+    else:
+        header = find_header(rows, options)
+    if header.row is None:
+        return Layout(delimiter, sample.hint[1], header, commented, (0, 1), rows, [])
+    above, rows, skip = rows[header.row], rows[header.row + 1 :], sample.numbers[header.row]
+    notes = [f"the lines above line {skip} were skipped as a title"] if header.row else []
+    if header.guessed:
+        way = "; --no-header reads it as an edge" * (len(above) > 1)
+        notes.append(f"{shown(above)} was taken for a header{way}")
+    if _may_have_row_names(above, rows):
+        quoted = all(line.startswith('"') for line in sample.lines[header.row :])
+        numbered = len(rows) > 2 and all(row[0] == str(k) for k, row in enumerate(rows, 1))
+        if (quoted and all(is_number(row[0]) for row in rows)) or numbered:
+            above = ["", *above]
+        if not quoted and not options.columns:
+            notes.append(
+                "the rows have one more field than the header: --columns 2,3 takes the first for "
+                "a row's name, and --columns 1,2 for its source"
+            )
+    return Layout(delimiter, skip, header, above, (0, 1), rows, notes)
+
+
+def _is_marked(rows: Rows) -> bool:
+    """Whether the first row is a header behind a mark of its own, such as TNTP's ~."""
+    if len(rows) < 2 or not rows[0] or not re.fullmatch(r"~|//|--|[;*!]", rows[0][0]):
+        return False
+    return len(rows[0]) == len(rows[1]) + 1 and not any(map(is_number, rows[0]))
+
+
+def _may_have_row_names(header: list[str], rows: Rows) -> bool:
+    """R's write.table names the rows, in a first column that the header leaves out."""
+    longer = len(header) > 1 and {len(row) for row in rows} == {len(header) + 1}
+    return longer and len({row[0] for row in rows}) == len(rows)

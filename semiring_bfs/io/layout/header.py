@@ -1,55 +1,99 @@
-"""Which row of an edge list, if any, is its header. The rows above that are a title."""
+"""Which row of an edge list, or which comment, is its header. The rows above that are a title."""
 
+import re
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from ...checks.values import shown
 from ..edges import Options
 from ..errors import FileFault
-from . import names as columns
-from .sample import Rows, first_filled, is_number, width
+from . import names
+from .evidence import Column, columns_of
+from .sample import TOP_ROWS, Rows, first_filled, is_number, split_rows, width
 
 MOST_TITLE_LINES = 10
+_MISSING = {"", "na", "n/a", "nan", "null", "none", "inf", "-inf", "-", "?", "\\n"}
 
 
-def find_header(rows: Rows, options: Options) -> tuple[int | None, list[str]]:
-    """The header's row, and a note if that is a guess."""
+class Header(NamedTuple):
+    row: int | None = None
+    guessed: bool = False
+    tentative: bool = False  # It is an edge after all if its ends turn up as vertices.
+
+
+def find_header(rows: Rows, options: Options) -> Header:
     if options.header is False or not rows:
-        return None, []
-    known, asked = known_header(rows, options), options.columns or ()
+        return Header()
+    top = rows[:TOP_ROWS]
+    known, asked = known_header(top, options), options.columns or ()
     if options.header or any(isinstance(column, str) for column in asked):
-        return known or 0, []
-    ends = [column for column in asked if isinstance(column, int)] or first_filled(rows[-1:])
-    if known is not None and not any(_are_numbers(row, ends) for row in rows[:known]):
-        return _by_its_names(rows, known)
-    return _above_numbers(rows, ends)
+        return Header(known or 0)
+    ends = [column for column in asked if isinstance(column, int)] or first_filled(top[-1:])
+    if known is not None and not any(_are_numbers(row, ends) for row in top[:known]):
+        header = _by_its_names(top, known)
+    else:
+        header = _above_numbers(top, ends)
+    return _by_contrast(rows[0], rows[1:]) if header.row is None else header
 
 
 def known_header(rows: Rows, options: Options) -> int | None:
     """The first row with well-known column names, or with those that the caller gave."""
-    wanted = {c.strip().casefold() for c in options.columns or () if isinstance(c, str)}
+    wanted = [column for column in options.columns or () if isinstance(column, str)]
     for k, row in enumerate(rows[: MOST_TITLE_LINES + 1]):
-        if wanted <= {field.casefold() for field in row} if wanted else columns.known_ends(row):
+        if _has_all(row, wanted) if wanted else names.known_ends(row):
             return k
     return None
 
 
-def _by_its_names(rows: Rows, at: int) -> tuple[int | None, list[str]]:
+def in_comments(
+    comments: list[str], rows: Rows, delimiter: str | None, options: Options
+) -> list[str]:
+    """The names in the last comment that reads as a header for these rows; or none."""
+    wanted = [column for column in options.columns or () if isinstance(column, str)]
+    widest = max(map(len, rows), default=0)
+    for comment in reversed(comments):
+        line = re.sub(r"(?i)^[#%]+ *((format|columns|fields):\s*)?", "", comment)
+        for between in dict.fromkeys([delimiter, "\t", ",", None]):
+            row = split_rows([line], between)[0]
+            fits = len(row) == widest or (len(row) > widest and between == delimiter is not None)
+            if len(row) < 2 or any(map(is_number, row)):
+                continue
+            if wanted and _has_all(row, wanted):
+                return row
+            pair = names.known_ends(row) or next(iter(names.twins(row)), None)
+            if fits and pair and not wanted:
+                # Between spaces it may be a sentence, such as "edges from to".
+                before = [name for k, name in enumerate(row[: max(pair)]) if k not in pair]
+                if between or all(map(_is_no_end, before)):
+                    return row
+    return []
+
+
+def _has_all(row: list[str], wanted: list[str]) -> bool:
+    return all(names.position(name, row[:1000]) is not None for name in wanted)
+
+
+def _is_no_end(name: str) -> bool:
+    return names.is_index(name) or names.is_trait(name) or name.casefold() in ("id", "t")
+
+
+def _by_its_names(rows: Rows, at: int) -> Header:
     """Well-known names make a header, unless they are vertices too, or edges stand above them."""
-    header, ends = rows[at], columns.default_ends(rows[at])
-    names, below = {header[k] for k in ends}, [row for row in rows[at + 1 :] if row != header]
-    are_vertices = any(row[k] in names for row in below for k in ends if k < len(row))
-    if are_vertices and (at or any(len(name) < 2 or name[-1].isdigit() for name in names)):
-        return None, []  # They happen to be called u and v, or node1 and node2.
+    header, ends = rows[at], names.known_ends(rows[at]) or (0, 1)
+    ids, below = {header[k] for k in ends}, [row for row in rows[at + 1 :] if row != header]
+    are_vertices = any(row[k] in ids for row in below for k in ends if k < len(row))
+    if are_vertices and (at or any(len(name) < 2 or name[-1].isdigit() for name in ids)):
+        return Header()  # They happen to be called u and v, or node1 and node2.
     numbers_below = below and all(_are_numbers(row, ends) for row in below)
     if not numbers_below and any(width(row) == width(header) for row in rows[:at]):
         raise FileFault(
             f"{shown(header)} looks like a header, but the rows above it look like edges; "
             "--header skips them, and --no-header reads every row"
         )
-    return at, [_guess(header)] if are_vertices else []
+    return Header(at, guessed=are_vertices)
 
 
-def _above_numbers(rows: Rows, ends: Sequence[int]) -> tuple[int | None, list[str]]:
+def _above_numbers(rows: Rows, ends: Sequence[int]) -> Header:
     """Text is a header if only numbers follow it, and no more rows like edges precede it."""
     first = next((k for k, row in enumerate(rows) if _are_numbers(row, ends)), 0)
     text, body = rows[:first], rows[first:]
@@ -59,13 +103,46 @@ def _above_numbers(rows: Rows, ends: Sequence[int]) -> tuple[int | None, list[st
         and all(_are_numbers(row, ends) or width(row) < 2 or row in text for row in body)
         and all(width(row) != width(body[0]) for row in text[:-1])
     ):
-        return first - 1, [_guess(text[-1])]
-    return None, []
+        return Header(first - 1, guessed=True)
+    return Header()
+
+
+def _by_contrast(first: list[str], body: Rows) -> Header:
+    """A first row is a header if it is unlike its columns, and none of its words recur."""
+    columns = [column for column in columns_of(first, body) if column.name is not None]
+    if len(columns) < 2:
+        return Header()
+    if not columns[0].name and columns[0].is_full and (len(first) > 2 or columns[0].is_unique):
+        return Header(0)  # pandas and R leave the index unnamed.
+    texts = [column for column in columns if column.kind == "text"]
+    if any(column.name in other.ids for column in texts for other in texts):
+        return Header()
+    if first == [str(k) for k in range(len(first))]:  # pandas' default names.
+        stands_out = len(texts) > 1
+    else:
+        stands_out = not any(map(is_number, first)) and (
+            any(c.kind != "text" and c.cells and _is_word(c.name) for c in columns)
+            or (len(body) > 2 and all(map(_lacks_their_mark, columns[:2])))
+            or any(_lacks_their_stem(first[k], columns) for k, _ in names.twins(first))
+        )
+    return Header(0, guessed=True, tentative=True) if stands_out else Header()
+
+
+def _is_word(name: str | None) -> bool:
+    return name is not None and name.casefold() not in _MISSING and not name[0].isdigit()
+
+
+def _lacks_their_mark(column: Column) -> bool:
+    """Whether all the ids have a digit, an @ or a slash, and the name has none."""
+    marked = re.compile(r"[\d@/]").search
+    return not marked(column.name or "") and all(map(marked, column.ids))
+
+
+def _lacks_their_stem(name: str, columns: list[Column]) -> bool:
+    """author1 and author2 are names above ann and bob, but ids above author3. So are a and b."""
+    stem = max(names.words(name), key=len)
+    return len(stem) > 2 and not any(stem in id.casefold() for c in columns for id in c.ids)
 
 
 def _are_numbers(row: list[str], ends: Sequence[int]) -> bool:
     return all(k < len(row) and is_number(row[k]) for k in ends)
-
-
-def _guess(row: list[str]) -> str:
-    return f"{shown(row)} was taken for a header; --no-header reads it as an edge"

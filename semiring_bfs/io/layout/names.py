@@ -1,36 +1,87 @@
-"""Which columns of a table hold the edges."""
+"""What the names in a header say about their columns."""
 
 import re
 from collections.abc import Sequence
+from itertools import combinations
 
 from ...checks.values import shown
 from ..errors import FileFault
+
+Pair = tuple[int, int]
 
 _FILLER = re.compile(r"node|vertex|name|label|index|idx|id|[\W_]")
 _TAILS = {"source", "src", "from", "tail", "origin", "sender", "start", "parent", "row"}
 _HEADS = {"target", "dst", "dest", "destination", "to", "head", "tgt", "trg", "sink", "receiver"}
 _HEADS |= {"recipient", "end", "child", "col", "column"}
-_PAIRS = [("u", "v"), ("i", "j"), ("v1", "v2"), ("n1", "n2")]
+_LETTERS = [("u", "v"), ("i", "j"), ("v1", "v2"), ("n1", "n2")]
 _NUMBERED = re.compile(r"(node|vertex|id|user|person|gene|protein)(?:id)?([012ab])")
-_WEIGHTS = {"weight", "weights", "value", "w", "cost", "length", "distance"}
+# Pairs of words that mark two ends, but leave the direction to the order of the columns.
+_COUNTERPARTS = [
+    set(pair.split("/"))
+    for pair in (  # noqa: SIM905
+        "0/1 1/2 a/b u/v i/j h/t s/o s/t one/two first/second left/right head/tail init/term "
+        "subject/object citing/cited caller/callee follower/followee follower/followed "
+        "follower/following payer/payee buyer/seller"
+    ).split()
+]
+WEIGHTS = {"weight", "weights", "value", "w", "cost", "length", "distance"}
+TIMES = {"time", "timestamp", "date", "datetime", "year", "ts"}
+_RELATIONS = {"relation", "rel", "predicate", "interaction", "type", "kind"}
+_TRAITS = {"lat", "lon", "lng", "latitude", "longitude", "port", "score", "rating", "count"}
+_TRAITS |= WEIGHTS | TIMES | _RELATIONS
+_INDEX = re.compile(r"|unnamed\d+|index|level0|(edge|link|row|record)(id|no|index)")
 
 
-def known_ends(names: Sequence[str]) -> tuple[int, int] | None:
-    """The columns of tails and heads, if well-known names say which they are."""
-    plain = [re.sub(r"[\W_]", "", name.casefold()) for name in names]
-    for words in (plain, [_FILLER.sub("", name.casefold()) for name in names]):
+def words(name: str) -> list[str]:
+    """A name without its decoration: ":START_ID(Person)" is start, id."""
+    bare = re.sub(r"\(.*\)|\[.*\]|(?<=\w):(int|long|string)$", "", name[:200])
+    return re.findall(r"[^\W\d_]+|\d+", re.sub("(?<=[a-z])(?=[A-Z])", " ", bare).casefold())
+
+
+def known_ends(names: Sequence[str]) -> Pair | None:
+    """The columns of tails and heads, if names well enough known to make a header say so."""
+    plain = [_plain(name) for name in names]
+    for stems in (plain, [_FILLER.sub("", name.casefold()) for name in names]):
         for tails, heads in (({"source"}, {"target"}), (_TAILS, _HEADS)):
-            found = [[k for k, word in enumerate(words) if word in end] for end in (tails, heads)]
+            found = [[k for k, stem in enumerate(stems) if stem in end] for end in (tails, heads)]
             if all(found):
-                return found[0][0], found[1][0]
+                tail, head = found[0][0], found[1][0]
+                # An arc runs from its tail, but a knowledge graph's triple from its head.
+                either_way = (stems[tail], stems[head]) == ("tail", "head")
+                return (min(tail, head), max(tail, head)) if either_way else (tail, head)
     numbered = {m.groups(): k for k, m in enumerate(map(_NUMBERED.fullmatch, plain)) if m}
     for (stem, mark), k in numbered.items():
         if (partner := (stem, {"0": "1", "1": "2", "a": "b"}.get(mark))) in numbered:
             return k, numbered[partner]
-    for tail, head in _PAIRS:
-        if tail in plain and head in plain:
-            return plain.index(tail), plain.index(head)
+    for one, other in _LETTERS:
+        if one in plain and other in plain:
+            return plain.index(one), plain.index(other)
     return None
+
+
+def twins(names: Sequence[str]) -> list[Pair]:
+    """The pairs of names that differ only as two ends would, such as src_ip and dst_ip."""
+    found = []
+    for (j, one), (k, other) in combinations(enumerate(map(words, names[:100])), 2):
+        if len(one) != len(other) or _TRAITS & {*one}:
+            continue
+        differences = [(a, b) for a, b in zip(one, other, strict=True) if a != b]
+        for a, b in differences if len(differences) == 1 else ():
+            if {a, b} in _COUNTERPARTS or (a in _TAILS and b in _HEADS):
+                found.append((j, k))
+            elif a in _HEADS and b in _TAILS:
+                found.append((k, j))
+    return [(j, k) for j, k in found if not is_index(names[j]) and not names[j].isdigit()]
+
+
+def is_index(name: str) -> bool:
+    """Whether this is what programs call a column that only numbers the rows."""
+    return bool(_INDEX.fullmatch(_plain(name)))
+
+
+def is_trait(name: str) -> bool:
+    """Whether a column of this name describes an edge, and is none of its ends."""
+    return bool(_TRAITS & {*words(name)[-1:]})
 
 
 def named(names: Sequence[str], wanted: set[str]) -> int | None:
@@ -38,37 +89,30 @@ def named(names: Sequence[str], wanted: set[str]) -> int | None:
     return next((k for k, name in enumerate(names) if name.casefold() in wanted), None)
 
 
-def weight_column(names: Sequence[str]) -> int | None:
-    return named(names, _WEIGHTS)
+def position(column: int | str, names: Sequence[str]) -> int | None:
+    """The column that the caller means. A name may be given without its decoration."""
+    if isinstance(column, int):
+        return column
+    for spelled in (str, lambda name: name.strip().casefold(), lambda name: words(name) or name):
+        if (wanted := spelled(column)) in (spellings := [spelled(name) for name in names]):
+            return spellings.index(wanted)
+    return None
 
 
-def chosen(columns: Sequence[int | str], names: Sequence[str]) -> tuple[int, int]:
+def required(column: int | str, names: Sequence[str]) -> int:
+    if (found := position(column, names)) is None:
+        have = ", ".join(map(shown, names[:10])) or "no header, so give their numbers"
+        raise FileFault(f"no column is named {shown(column)}; the file has {have}")
+    return found
+
+
+def chosen(columns: Sequence[int | str], names: Sequence[str]) -> Pair:
     """The positions of the two columns that the caller asked for."""
-    found = []
-    for column in columns:
-        position = column
-        if isinstance(column, str):
-            exact = names.index(column) if column in names else None
-            position = named(names, {column.strip().casefold()}) if exact is None else exact  # type: ignore[assignment]
-        if not isinstance(position, int):
-            have = ", ".join(map(shown, names[:10])) or "no header, so give their numbers"
-            raise FileFault(f"no column is named {shown(column)}; the file has {have}")
-        found.append(position)
-    if found[0] == found[1]:
+    tail, head = (required(column, names) for column in columns)
+    if tail == head:
         raise FileFault("--columns names the same column twice")
-    return found[0], found[1]
+    return tail, head
 
 
-def default_ends(names: Sequence[str]) -> tuple[int, int]:
-    """The columns of tails and heads under a header: the well-known ones, or the first two."""
-    if ends := known_ends(names):
-        return ends
-    labelled = [k for k, name in enumerate(names) if name]
-    if len(labelled) > 2:
-        first_two = [names[k].casefold() for k in labelled[:2]]
-        if {"id", "index", "edge", "edge_id", "time", "timestamp", "date", *_WEIGHTS} & {
-            *first_two
-        }:
-            listed = ", ".join(shown(names[k]) for k in labelled[:10])
-            raise FileFault(f"which of the columns {listed} hold the edges? Say so with --columns")
-    return (labelled[0], labelled[1]) if len(labelled) > 1 else (0, 1)
+def _plain(name: str) -> str:
+    return re.sub(r"[\W_]", "", name.casefold())

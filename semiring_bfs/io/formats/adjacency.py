@@ -1,0 +1,118 @@
+"""Text with other rows than edges: adjacency lists, Cytoscape's SIF, a matrix, an edge index.
+
+These go through the reader of edge lists, and not NetworkX's, because that one takes any encoding
+and delimiter, and knows the number of each line.
+"""
+
+from collections import Counter
+from itertools import pairwise
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ...checks.values import shown
+from ...model.labelling import narrowed
+from ...model.names import Names
+from ...runtime.team import Share
+from .. import text
+from ..edges import Edges, Options, Part, only_vertices, weighted
+from ..errors import FileFault, NotShareable
+from ..fields import Fields, as_ids
+from ..layout import shapes
+from ..layout.delimiter import delimiter_of
+from ..layout.sample import Sample, sample_of, split_rows
+from ..source import Source
+from ..table import Dialect, read_table
+
+
+def read(source: Source, options: Options, share: Share) -> Edges:
+    if share.parts > 1:
+        raise NotShareable
+    sample = sample_of(text.lines(source))
+    readers = {"adjmatrix": _matrix, "edgeindex": _edge_index}
+    return readers.get(options.format or "", _lists)(source, sample, options)
+
+
+def _edge_index(source: Source, sample: Sample, options: Options) -> Edges:
+    dialect = Dialect(delimiter_of(sample, options), sample.hint[1], quotes=True)
+    rows = [
+        fields.values[start:stop]
+        for fields in read_table(source, dialect, lambda fields: fields, Share())
+        for start, stop in pairwise(fields.starts[:4])
+    ]
+    if (
+        len(rows) != 2
+        or len(rows[0]) != len(rows[1])
+        or any(pc.index(r, "").as_py() >= 0 for r in rows)
+    ):
+        raise FileFault(
+            "an edge index is two full rows of one length: the sources, and the targets"
+        )
+    return Edges([weighted(as_ids(rows[0]), as_ids(rows[1]), None, options)], "an edge index")
+
+
+def _lists(source: Source, sample: Sample, options: Options) -> Edges:
+    sif, lines = options.format == "sif", sample.lines
+    first = 1 + sif  # The column of the first neighbour.
+    if not sif and any(line.rstrip().endswith("}") for line in lines):
+        raise FileFault("this has attributes; networkx.read_multiline_adjlist reads it for bfs")
+    dialect = Dialect(skip=sample.numbers[0] if options.header and lines else 0, quotes=True)
+    if not sif and not options.delimiter and shapes.is_punctuated(lines):
+        dialect = dialect._replace(blanks=b":,[]")
+    elif long := [k for k, line in enumerate(lines) if len(line.replace(",", " ").split()) > 1]:
+        listed = sample._replace(lines=[lines[k] for k in long])
+        dialect = dialect._replace(delimiter=delimiter_of(listed, options))
+    colons = shapes.has_colons(lines) and not dialect.blanks
+    if colons:
+        dialect = dialect._replace(delimiter=None)
+
+    def neighbours(fields: Fields) -> list[Part]:
+        if sif and (odd := np.flatnonzero(fields.widths == 2)).size:
+            raise fields.fault(odd[0], f"{fields.shown(odd[0])} has a relation but no target")
+        tails = fields.required(0, "the vertex")
+        row, at = fields.spread(np.maximum(fields.widths - first, 0), first)
+        heads = fields.values.take(at)
+        if colons:
+            tails, heads = pc.ascii_rtrim(tails, ":"), pc.ascii_rtrim(heads, ",")
+        filled = pc.not_equal(heads, "")
+        ends = as_ids(tails.take(row).filter(filled)), as_ids(heads.filter(filled))
+        return [only_vertices(as_ids(tails)), weighted(*ends, None, options)]
+
+    parts = [part for two in read_table(source, dialect, neighbours, Share()) for part in two]
+    return Edges(parts, "SIF" if sif else "adjacency lists")
+
+
+def _matrix(source: Source, sample: Sample, options: Options) -> Edges:
+    delimiter = delimiter_of(sample, options)
+    rows = split_rows(sample.lines, delimiter)
+    if (margins := shapes.margins(rows, sample.complete)) is None:
+        raise FileFault("this is no square of numbers, with or without labels above and beside it")
+    top, left = margins.top, margins.left
+    n = len(top) or max(map(len, rows)) - left
+
+    def nonzeros(fields: Fields) -> tuple[np.ndarray, np.ndarray, list[str]]:
+        if (long := np.flatnonzero(fields.widths > n + left)).size:
+            raise fields.fault(long[0], f"the row has more than the matrix's {n:,} columns")
+        row, at = fields.spread(fields.widths - left, left)
+        cells = fields.values.take(at)
+        entries = Fields.of_one(pc.if_else(pc.equal(cells, ""), "0", cells), fields.lines[row])
+        values = entries.numbers(0, "the entry")
+        is_edge = np.isfinite(values) & (values != 0)
+        heads = (at - fields.starts[row] - left)[is_edge]
+        return row[is_edge], heads, fields.column(0).to_pylist()
+
+    dialect = Dialect(delimiter, sample.numbers[0] if top else sample.hint[1], quotes=True)
+    parts, beside = [], list[str]()
+    for tails, heads, firsts in read_table(source, dialect, nonzeros, Share()):
+        parts.append(Part(narrowed(tails + len(beside)), narrowed(heads), Counter(rows=len(tails))))
+        beside += firsts
+    if len(beside) != n:
+        raise FileFault(f"the matrix is {len(beside):,} x {n:,}, not square, so it is no graph")
+    if not top and not left:
+        return Edges(parts, "an adjacency matrix (vertices from 0)", Names(n))
+    if odd := set(top or beside) ^ set(beside if left else top):
+        raise FileFault(f"the label {shown(min(odd))} is not both a row's and a column's")
+    tail_ids, head_ids = (as_ids(pa.array(ids)) for ids in (beside if left else top, top or beside))
+    parts = [p._replace(tails=tail_ids.take(p.tails), heads=head_ids.take(p.heads)) for p in parts]
+    return Edges([only_vertices(tail_ids), *parts], "an adjacency matrix")

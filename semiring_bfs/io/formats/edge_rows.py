@@ -1,0 +1,133 @@
+"""Turn the rows of an edge list into edges, once its layout is known."""
+
+from collections import Counter
+from collections.abc import Collection
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ...checks.values import shown
+from ...foreign import ArrowArray
+from ...model.labelling import Ids, narrowed
+from ..edges import Options, Part, weighted
+from ..errors import FileFault, NotShareable
+from ..fields import Fields, as_ids, as_numbers
+from ..layout import names
+from ..layout.ends import flag
+from ..layout.evidence import ARROWS
+from ..layout.first_lines import Layout
+from ..layout.sample import is_number
+
+#: The values of Gephi's column Type, as the arrows that they stand for.
+_TYPES = {"directed": "->", "": "->", "undirected": "--", "mutual": "--"}
+_HINT = "; an edge needs two ids (start a comment with #, or see --header and --format)"
+
+
+class RowReader:
+    """Call it with the fields of some rows. It counts how often the `suspects` are ends."""
+
+    def __init__(
+        self, layout: Layout, options: Options, suspects: list[str], bipartite: bool, shared: bool
+    ) -> None:
+        self.layout, self.options, self.suspects = layout, options, suspects
+        self.bipartite, self.shared = bipartite, shared
+        rows, (tail, head) = layout.rows, layout.ends
+        self.width = max(len(layout.names), len(rows[0]) if rows else 0)
+        self.weight = self._weight_column()
+        # There are other kinds of type than Gephi's.
+        self.type = self._column_of(names.named(layout.names, {"type"}), _TYPES)
+        self.arrow = None
+        if head == tail + 2 and not options.columns:
+            self.arrow = self._column_of(tail + 1, ARROWS)
+
+    def __call__(self, fields: Fields) -> Part:
+        tail, head = self.layout.ends
+        tails = fields.required(tail, "the source", _HINT)
+        heads = fields.required(head, "the target", _HINT)
+        heads = pc.ascii_rtrim(heads, ";") if self.layout.terminated else heads
+        both_ways = None
+        if self.arrow is not None or self.type is not None:
+            right, left = self._directions(fields).T
+            tails, heads = pc.if_else(right, tails, heads), pc.if_else(right, heads, tails)
+            both_ways = right & left
+        ids = self._ids(tails, "L"), self._ids(heads, "R")
+        part = weighted(*ids, self._zeros(fields), self.options)._replace(both_ways=both_ways)
+        part.tally["both ways"] = 0 if both_ways is None else int(both_ways.sum())
+        for column in (tails, heads) if self.suspects else ():
+            part.tally["suspects"] += sum(pc.equal(column, s).true_count for s in self.suspects)
+        if not self.options.columns:
+            part.tally.update(self._ragged(fields, isinstance(part.heads, np.ndarray)))
+        return part
+
+    def from_integers(self, table: np.ndarray) -> Part | None:
+        """The same for a table of integers, a row per column; or None."""
+        ends, plain = self.layout.ends, self.type is self.arrow is None and not self.bipartite
+        if len(table) != self.width or max(ends) >= len(table) or not plain:
+            return None
+        zero = None if self.weight is None else table[self.weight] == 0
+        part = weighted(narrowed(table[ends[0]]), narrowed(table[ends[1]]), zero, self.options)
+        for id in filter(str.isdecimal, self.suspects):
+            part.tally["suspects"] += sum(int(np.count_nonzero(ids == int(id))) for ids in part[:2])
+        return part
+
+    def _weight_column(self) -> int | None:
+        layout, drop_zeros = self.layout, self.options.drop_zeros
+        weight, after = names.named(layout.names, names.WEIGHTS), max(layout.ends) + 1
+        values = [row[after] for row in layout.rows if len(row) > after]
+        if weight is None and values and (after == 2 or not self.options.columns):
+            unnamed = drop_zeros or (not layout.names and self.width == after + 1)
+            weight = after if unnamed and all(map(is_number, values)) else None
+        if drop_zeros and weight is None and self.width > 2:
+            raise FileFault("--drop-zeros needs numbers in the third column, or one named weight")
+        return weight
+
+    def _column_of(self, k: int | None, values: Collection[str]) -> int | None:
+        """k, if the sample has only such values there."""
+        if k is None or any(r[k].lower() not in values for r in self.layout.rows if k < len(r)):
+            return None
+        return k
+
+    def _directions(self, fields: Fields) -> np.ndarray:
+        """For each row, whether its edge runs to the right, and whether to the left."""
+        k, signs = self.arrow, {sign: sign for sign in ARROWS}
+        if k is None:
+            k, signs = self.type or 0, _TYPES
+        column = pc.ascii_lower(fields.column(k))
+        index = pc.index_in(column, pa.array([*signs]))
+        if index.null_count:
+            row = pc.index(index.is_null(), True).as_py()
+            found = shown(column[row].as_py())
+            cause = f"the Type {found} is not (Un)directed"
+            raise fields.fault(row, cause if self.arrow is None else f"{found} is not an arrow")
+        return np.array([ARROWS[sign] for sign in signs.values()])[index.to_numpy()]
+
+    def _ids(self, column: ArrowArray, side: str) -> Ids:
+        ids = pc.binary_join_element_wise(side, column, "") if self.bipartite else as_ids(column)
+        if self.shared and not isinstance(ids, np.ndarray):
+            raise NotShareable
+        return ids
+
+    def _zeros(self, fields: Fields) -> np.ndarray | None:
+        if self.weight is None:
+            return None
+        weights = fields.column(self.weight)
+        if (values := as_numbers(weights)) is not None:
+            return values == 0
+        zero = pc.match_substring_regex(weights, r"^[+-]?(0+[.,]?0*|[.,]0+)([eE][+-]?\d+)?$")
+        return zero.to_numpy(zero_copy_only=False)
+
+    def _ragged(self, fields: Fields, integer_heads: bool) -> Counter[str]:
+        """Count the rows of another length, in which more words may be one label's."""
+        widths, ends = fields.widths, self.layout.ends
+        if integer_heads or (widths == self.width).all():
+            return Counter(ragged=int((widths > self.width).sum()))
+        wordy = pc.match_substring_regex(fields.column(max(ends) + 1), r"^[^-+.\d{#%\[;]")
+        if self.layout.delimiter is None and (row := pc.index(wordy, True).as_py()) >= 0:
+            raise fields.fault(
+                row,
+                f"rows differ in length, as {fields.shown(row)} does; put labels with spaces in "
+                f"quotes, or pass {flag(ends)} to ignore the further words",
+            )
+        shorter = widths < self.width if wordy.true_count and not self.layout.names else False
+        return Counter(ragged=int(((widths > self.width) | shorter).sum()))

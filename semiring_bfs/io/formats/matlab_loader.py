@@ -1,0 +1,70 @@
+"""The program that `matlab.py` runs: a .mat file in, its square matrix's entries out as .npz.
+
+It exits with 2 after printing a cause, or with 3 if it needs more bytes than its argument.
+"""
+
+import contextlib
+import io
+import resource
+import sys
+from collections.abc import Iterator
+
+import numpy as np
+import psutil
+import scipy.io
+import scipy.sparse as sp
+
+MOST_DEPTH = 8
+
+
+def square_matrices(name: str, value: np.ndarray, depth: int) -> Iterator[tuple[str, np.ndarray]]:
+    """Those in a variable, which may be a struct or a cell array."""
+    if depth > MOST_DEPTH or not (isinstance(value, np.ndarray) or sp.issparse(value)):
+        return
+    if value.dtype.kind in "biufc":
+        if value.ndim == 2 and value.shape[0] == value.shape[1] > 1:
+            yield name, value
+    elif value.dtype.kind in "OV":
+        for k, item in enumerate(value.flat, 1):
+            for field in value.dtype.names or ():
+                yield from square_matrices(f"{name}.{field}", item[field], depth + 1)
+            yield from square_matrices(f"{name}{{{k}}}", item, depth + 1)
+
+
+def convert(content: bytes) -> bytes | str:
+    """The .npz, or why there is none."""
+    variables = scipy.io.loadmat(io.BytesIO(content))
+    found = dict(pair for name, v in variables.items() for pair in square_matrices(name, v, 0))
+    if "Problem.A" in found:  # SuiteSparse keeps more beside it.
+        found = {"Problem.A": found["Problem.A"]}
+    if len(found) != 1:
+        listed = f"several square matrices ({', '.join(map(ascii, [*found][:5]))})"
+        way = "in Python, pick one from scipy.io.loadmat and pass it to bfs"
+        return f"the file holds {listed}; {way}" if found else "the file holds no square matrix"
+    [(name, matrix)] = found.items()
+    if isinstance(matrix, np.ndarray):
+        matrix = np.isfinite(matrix) & (matrix != 0)
+    elif hasattr(matrix, "check_format"):
+        matrix.check_format(full_check=True)
+    coo, file = sp.coo_array(matrix), io.BytesIO()
+    np.savez(file, name=name, n=coo.shape[0], tails=coo.row, heads=coo.col, zero=coo.data == 0)
+    return file.getvalue()
+
+
+def main() -> None:
+    with contextlib.suppress(ValueError, OSError):  # A lower limit may be in force.
+        most = psutil.Process().memory_info().vms + int(sys.argv[1])
+        resource.setrlimit(resource.RLIMIT_AS, (most, most))
+    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+    try:
+        answer = convert(sys.stdin.buffer.read())
+    except MemoryError:
+        sys.exit(3)
+    except Exception as error:
+        answer = f"the MATLAB file is damaged or cut short ({error})"
+    sys.stdout.buffer.write(answer.encode() if isinstance(answer, str) else answer)
+    sys.exit(2 * isinstance(answer, str))
+
+
+if __name__ == "__main__":
+    main()

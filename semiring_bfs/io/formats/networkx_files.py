@@ -1,0 +1,121 @@
+"""GraphML, GEXF, GML and node-link JSON, through NetworkX. A vertex is named by its id."""
+
+import io
+import json
+import re
+import warnings
+from collections.abc import Hashable
+from typing import Any
+
+import networkx as nx
+import numpy as np
+import pyarrow as pa
+
+from ...checks.values import shown
+from ...foreign import NetworkXGraph
+from ...runtime.team import Share
+from .. import text
+from ..edges import Edges, Options, only_vertices, weighted
+from ..errors import FileFault, NotShareable, parsing
+from ..fields import as_ids
+from ..source import Source
+from .xml_guard import count_elements
+
+_TITLES = {"graphml": "GraphML", "gexf": "GEXF", "gml": "GML", "json": "node-link JSON"}
+# A tree and then a graph of Python objects take about this many times the file's size.
+_EXPANSION = 25
+_AS_TABLE = "export its table of edges as CSV, where a column Type may say Undirected"
+
+
+def read(source: Source, options: Options, share: Share) -> Edges:
+    if share.parts > 1:
+        raise NotShareable
+    format, content = options.format or "", source.whole(_EXPANSION)
+    with parsing(_TITLES[format]), warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # They are about attributes and ports.
+        if format in ("graphml", "gexf"):
+            G = _from_xml(content, format)
+        else:
+            whole = b"".join(chunk.data for chunk in text.chunks(source)).decode()
+            G = _from_gml(whole) if format == "gml" else _from_json(whole)
+    labels = [node if isinstance(node, str) else json.dumps(node) for node in G]
+    if len({*labels}) < len(labels):
+        raise FileFault("an id occurs both as a number and as text; write it one way")
+    with parsing(_TITLES[format]):  # JSON can spell half a character.
+        ids, position = as_ids(pa.array(labels, pa.string())), {v: k for k, v in enumerate(G)}
+    rows = [(position[u], position[v], _weight(data) == 0) for u, v, data in G.edges(data=True)]
+    tails, heads, zero = np.array(rows, np.int64).reshape(-1, 3).T
+    part = weighted(ids.take(tails), ids.take(heads), zero > 0, options)
+    form = f"{_TITLES[format]} (vertices by their ids)"
+    return Edges([only_vertices(ids), part], form, mirrored=not G.is_directed())
+
+
+def _from_xml(content: bytes, format: str) -> NetworkXGraph:
+    listed: set[tuple[str, str]] = set()
+    count_elements(io.BytesIO(content), ends=listed)
+    if format == "gexf":  # Tools write many spellings of the namespace, and NetworkX knows three.
+        known = rb"http://www.gexf.net/1.2draft"
+        content = re.sub(rb'(?<=")https?://(www\.)?gexf\.net/1\.\d(draft)?(?=")', known, content)
+    try:
+        G = (nx.read_graphml if format == "graphml" else nx.read_gexf)(io.BytesIO(content))
+    except nx.NetworkXError as error:
+        if "found in" not in str(error):
+            raise
+        raise FileFault(f"directed and undirected edges are mixed; {_AS_TABLE}") from None
+    for u, v in listed:
+        if not (u in G if u == v else G.has_edge(u, v)):
+            raise FileFault(f"{shown(u)} is in a second or a nested graph; keep one to a file")
+    return G
+
+
+def _from_gml(whole: str) -> NetworkXGraph:
+    # Files repeat edges without saying so.
+    whole = re.sub(r"(?m)(^|\s)graph\s*\[", r"\g<0> multigraph 1 ", whole, count=1)
+    return nx.parse_gml(whole.split("\n"), label=None)
+
+
+def _from_json(whole: str) -> NetworkXGraph:
+    data = json.loads(whole) if not re.match(r"\s*\{.*\}\s*\n\s*\{", whole[:10_000]) else None
+    has_nodes = isinstance(data, dict) and isinstance(data.get("nodes"), list)
+    key = next((key for key in ("edges", "links") if has_nodes and key in data), None)  # type: ignore[operator]
+    if data is None or key is None:
+        raise FileFault(
+            'this JSON has no "nodes" with "links" or "edges"; in Python, load it and pass its '
+            "sources and targets to Graph.from_edges"
+        )
+    nodes = [node if isinstance(node, dict) else {"id": node} for node in data["nodes"]]
+    links = data[key]
+    source, target = ("from", "to") if links and "from" in links[0] else ("source", "target")
+    ends = {_hashable(link[end]) for link in links for end in (source, target)}
+    for name in "id", "key", "name", "label":
+        ids = [_hashable(node[name]) for node in nodes if name in node]
+        if len({*ids}) == len(nodes) and ends <= {*ids}:
+            break
+    else:
+        ids = _by_place(nodes, ends)
+        links = [link | {end: ids[link[end]] for end in (source, target)} for link in links]
+    said = data.get("options", {}).get("type", "undirected") != "undirected"  # As graphology does.
+    edges = [
+        {"source": link[source], "target": link[target], "weight": _weight(link)} for link in links
+    ]
+    plain = {"directed": data.get("directed", said), "nodes": [{"id": id} for id in ids]}
+    return nx.node_link_graph(plain | {"edges": edges}, edges="edges")
+
+
+def _weight(attributes: dict[str, Any]) -> object:
+    return attributes.get("weight", attributes.get("value"))
+
+
+def _by_place(nodes: list[dict[str, Any]], ends: set[Hashable]) -> list[Hashable]:
+    """The ids of nodes that links refer to by their place in the list, as in early D3."""
+    ids = [_hashable(node.get("id", k)) for k, node in enumerate(nodes)]
+    by_place = all(type(end) is int and 0 <= end < len(nodes) for end in ends)
+    if len({*ids}) < len(ids):
+        raise FileFault("two nodes have the same id")
+    if not by_place:
+        raise FileFault(f"a link ends at {shown(min(ends - {*ids}, key=str))}, which is no node")
+    return ids
+
+
+def _hashable(id: Hashable | list[Any]) -> Hashable:
+    return tuple(map(_hashable, id)) if isinstance(id, list) else id

@@ -1,0 +1,163 @@
+"""Tables whose rows are not edges: adjacency lists, matrices, and rows split in the wrong place."""
+
+import re
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from ...checks.values import shown
+from ..errors import FileFault
+from . import names
+from .names import Pair
+from .sample import Rows, is_number, width
+
+_AS_EDGES = "--columns 1,2 reads the first two columns as edges"
+# "1: 2 3", "1: [2, 3]" or "1<tab>2,3,4": the vertex is set apart from its neighbours.
+_PUNCTUATED = re.compile(r"\d+(:[\s\d,\[\]]*|\s+\[?(\d+(,\s*\d+)*)?\]?)?\s*")
+
+
+class Margins(NamedTuple):
+    """The labels above a matrix, and whether it has some to its left."""
+
+    top: list[str]
+    left: bool
+
+
+class Verdict(NamedTuple):
+    """Another format if the evidence is clear; a note if it is not."""
+
+    format: str | None = None
+    note: str | None = None
+
+
+def is_punctuated(lines: list[str]) -> bool:
+    """Whether these are adjacency lists of numbers, with colons, commas or brackets in them."""
+    telling = any(re.search(r":\s|\[|,.*,", line) for line in lines)
+    return telling and all(_PUNCTUATED.fullmatch(line[:10_000].rstrip(", ")) for line in lines)
+
+
+def has_colons(lines: list[str]) -> bool:
+    """Whether the lines are like "ann: bob, cy"."""
+    return len(lines) > 1 and all(re.match(r"\s*[^\s,;|\"]+:(\s|$)", line) for line in lines)
+
+
+def margins(rows: Rows, complete: bool) -> Margins | None:
+    """How the rows are a square of numbers, if they are. Empty cells count as zeros."""
+    for top, left in product((True, False), repeat=2):
+        above, body = (rows[0] if top and rows else []), rows[top:]
+        if left and above and not _is_label(above[0], body):
+            above = above[1:]
+        n = len(above) if top else max(map(len, body), default=0) - left
+        fits = n == len(body) if complete else n >= len(body)
+        if n < 2 or not fits or max(map(len, body)) > n + left:
+            continue
+        if top and left:
+            labelled = {row[0] for row in body} <= {*above} and len({*above}) == n
+        else:
+            labelled = _could_be_labels(above or [row[0] for row in body if left])
+        if labelled and all(not c or is_number(c) for row in body[:50] for c in row[left:]):
+            return Margins(above, left)
+    return None
+
+
+def as_matrix(rows: Rows, complete: bool) -> Verdict:
+    found = margins(rows, complete)
+    if found is None or (names.known_ends(rows[0]) and not (all(found) and len(rows) > 4)):
+        return Verdict()
+    body = [row[found.left :] for row in rows[bool(found.top) :][:50]]
+    if all(found) and (not is_number(rows[0][0]) or len(body) > 3):
+        return Verdict("adjmatrix")
+    if len(body) < 3 or len({*map(len, body)}) > 1:
+        return Verdict()
+    cells = np.array([[float(c.replace(",", ".") or 0) for c in row] for row in body])
+    square = cells[:, : len(cells)]
+    if len(square.T) < len(square):
+        return Verdict()
+    telling = not square.diagonal().any() or (square == square.T).all() or {*cells.flat} <= {0, 1}
+    if len(body) > 3 and telling:
+        return Verdict("adjmatrix", f"the table was taken for an adjacency matrix; {_AS_EDGES}")
+    doubt = f"this may be an adjacency matrix: --format adjmatrix reads it so, and {_AS_EDGES}"
+    if len(body) > 3 and 3 * np.count_nonzero(cells == 0) >= cells.size:
+        raise FileFault(doubt)
+    return Verdict(note=doubt if telling or len(body) > 4 else None)
+
+
+def as_lists(rows: Rows) -> Verdict:
+    """Adjacency lists start each row with another vertex, and go on with ids of the same kind."""
+    tails, widths = [row[0] for row in rows if row], {width(row) for row in rows}
+    further = [field for row in rows for field in row[2:] if field]
+    if not further:
+        return Verdict()
+    ids = {field for row in rows for field in row[:2]}
+    numeric = all(map(str.isdigit, ids))
+    if len(rows) == 2 and min(widths) > 3 and (len(widths) == 1 or min(widths) > 1000):
+        return _as_two_rows(rows)
+    many = len(widths - {1}) > 2 and max(widths) > 4
+    known = 2 * sum(field in ids for field in further) >= len(further)
+    alike = all(map(str.isdigit, further)) if numeric else known or many
+    doubt = f"these may be adjacency lists: --format adjlist reads them so, and {_AS_EDGES}"
+    if not alike or len({*tails}) < len(tails):
+        if many:
+            raise FileFault(f"the rows have many lengths, so {doubt}")
+        return Verdict()
+    if (many and (numeric or known)) or (1 in widths and len(widths) > 2 and known):
+        return Verdict("adjlist", f"the rows were taken for adjacency lists; {_AS_EDGES}")
+    if many:
+        raise FileFault(f"the rows have many lengths, so {doubt}")
+    distinct = all(len({*row[1:]}) == len(row) - 1 for row in rows)
+    return Verdict(note=doubt if len(widths) > 1 or (max(widths) > 3 and distinct) else None)
+
+
+def as_interactions(rows: Rows) -> Verdict:
+    """In Cytoscape's SIF, a row is a lone vertex, or `vertex relation vertex...`."""
+    widths, long = {len(row) for row in rows}, [row for row in rows if len(row) > 2]
+    if len(widths) < 2 or 2 in widths or not long:
+        return Verdict()
+    tails, heads = {row[0] for row in rows}, {field for row in long for field in row[2:]}
+    relations = {row[1] for row in long}
+    words = not any(map(is_number, relations)) and 2 * len(relations) <= max(len(long), 2)
+    further = [field for row in long for field in row[3:]]
+    alike = all(map(is_number, tails)) or not any(map(is_number, further))
+    if words and alike and tails & heads and not relations & (tails | heads):
+        return Verdict("sif", "the rows were taken for SIF: a vertex, a relation, its neighbours")
+    return Verdict()
+
+
+def refuse_split_labels(rows: Rows, ends: Pair, spaced: bool) -> None:
+    """Raise if brackets show that the delimiter fell inside the labels."""
+    starts = [next((k for k, f in enumerate(row) if f.startswith("{")), 0) for row in rows]
+    # NetworkX writes `u v {attributes}`.
+    late = [row for row, k in zip(rows, starts, strict=True) if k > 2 and row[-1].endswith("}")]
+    split = late if spaced and min(starts, default=0) > 1 and ends == (0, 1) else []
+    if not split and all(_is_unbalanced("".join(row[k : k + 1])) for row in rows for k in ends):
+        split = rows
+    if split:
+        raise FileFault(
+            f"in rows such as {shown(split[0])} the labels hold the delimiter, so that no two "
+            "columns are the ends; put the labels in double quotes, or tabs between them"
+        )
+
+
+def _as_two_rows(rows: Rows) -> Verdict:
+    """PyTorch Geometric's edge_index is a row of tails above a row of heads."""
+    if not all(is_number(field) for row in rows for field in row[:100]):
+        return Verdict()
+    if len(rows[0]) > 6:
+        return Verdict("edgeindex", f"the rows were taken for sources and targets; {_AS_EDGES}")
+    doubt = "this may be a row of sources above a row of targets: --format edgeindex reads it so"
+    return Verdict(note=f"{doubt}, and {_AS_EDGES}")
+
+
+def _is_label(corner: str, body: Rows) -> bool:
+    """R leaves out the corner of a matrix, so its top row starts with a label."""
+    return any(row[:1] == [corner] for row in body)
+
+
+def _could_be_labels(cells: list[str]) -> bool:
+    counting = [[str(k + first) for k in range(len(cells))] for first in (0, 1)]
+    return cells in counting or (len({*cells}) == len(cells) and not any(map(is_number, cells)))
+
+
+def _is_unbalanced(field: str) -> bool:
+    return bool(re.search(r"[][()]", re.sub(r"\([^()]*\)|\[[^][]*\]", "", field)))

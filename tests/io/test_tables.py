@@ -1,0 +1,214 @@
+"""A table is read rightly, or with a note or a refusal whose flag reads it rightly."""
+
+import random
+import re
+
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from semiring_bfs.io.layout.ends import choose
+from tests.helpers import edge_set
+
+LABELS = {
+    "small": lambda k, _: k + 1,
+    "large": lambda _, rng: rng.randrange(10**7, 10**8),
+    "words": lambda _, rng: "".join(rng.choices("bcdfghklmnp", k=7)),
+    "codes": lambda k, _: f"Q{7 * k + 100}",
+}
+OTHERS = {
+    "relation": lambda k, rng: rng.choice(["knows", "likes"]),
+    "weight": lambda k, rng: round(rng.random() + 0.001, 3) + 0.0001,
+    "date": lambda k, rng: f"2020-01-{rng.randrange(10, 29)}",
+    "time": lambda k, rng: 1_600_000_000 + 60 * k + rng.randrange(50),
+    "index": lambda k, rng: k,
+}
+NAMES = [
+    ("source", "target"),
+    ("head", "tail"),
+    (":START_ID(User)", ":END_ID(User)"),
+    ("Gene Interactor A", "Gene Interactor B"),
+    ("src_ip", "dst_ip"),
+    ("wer", "wen"),
+]
+
+
+def flags_in(text):
+    """Every option of `read_graph` that a message names."""
+    for a, b in re.findall(r"--columns (\d+),(\d+)", text):
+        yield {"columns": (int(a) - 1, int(b) - 1)}
+    yield from ({"format": name} for name in re.findall(r"--format (\w+)", text))
+    yield from [{"header": True}] * ("--header" in text)
+
+
+def reach(read, content, wanted, steps=2, **options):
+    """Whether following the advice, if need be twice, gives these edges."""
+    try:
+        G = read(content, **options)
+    except ValueError as error:
+        advice = str(error)
+    else:
+        if edge_set(G) == wanted:
+            return True
+        advice = " ".join(G.notes)
+    more = (options | flags for flags in flags_in(advice)) if steps else ()
+    return any(reach(read, content, wanted, steps - 1, **flags) for flags in more)
+
+
+def known_graph(rng, kind):
+    """A tree in random order, with some more edges, so that vertices recur in both columns."""
+    names = list(dict.fromkeys(LABELS[kind](k, rng) for k in range(rng.randrange(8, 60))))
+    edges = {(rng.choice(names[:k]), names[k]) for k in range(1, len(names))}
+    edges |= {tuple(rng.sample(names, 2)) for _ in names}
+    return rng.sample(sorted(edges), len(edges))
+
+
+@settings(max_examples=200)
+@given(
+    st.integers(0, 10**6),
+    st.sampled_from([*LABELS]),
+    st.lists(
+        st.tuples(st.sampled_from([*OTHERS]), st.integers(0, 2)),
+        max_size=2,
+        unique_by=lambda x: x[0],
+    ),
+    st.none() | st.sampled_from(NAMES),
+    st.sampled_from([",", "\t", ";", " ", "::"]),
+    st.sampled_from(["", "# ", "%"]),
+)
+def test_a_known_graph_saved_in_many_ways(read, seed, kind, others, names, between, mark):
+    rng = random.Random(seed)
+    edges = known_graph(rng, kind)
+    table = [[*(names or "  ")], *map(list, edges)]
+    for other, place in sorted(others, key=lambda pair: -pair[1]):
+        for k, row in enumerate(table):
+            row.insert(place, OTHERS[other](k - 1, rng) if k else other)
+    if between == " ":
+        table[0] = [name.replace(" ", "_") for name in table[0]]
+    lines = [between.join(map(str, row)) + "\n" for row in table]
+    content = "".join([mark + lines[0]] * bool(names) + lines[1:])
+    assert reach(read, content, {*edges})
+    if (not any(place < 2 for _, place in others) and names != NAMES[-1]) or names in NAMES[:-1]:
+        assert edge_set(read(content)) == {*edges}
+
+
+@settings(max_examples=30)
+@given(st.integers(0, 10**6), st.sampled_from([*LABELS]), st.sampled_from(NAMES), st.booleans())
+def test_pandas_defaults_are_clear(read, seed, kind, names, named):
+    edges = known_graph(random.Random(seed), kind)
+    frame = pd.DataFrame(edges, columns=names if named else None)
+    assert edge_set(read(frame.to_csv())) == {*edges}
+    assert edge_set(read(frame[::-2].reset_index().rename(columns=str).to_parquet())) == {
+        *edges[::-2]
+    }
+
+
+@settings(max_examples=60)
+@given(st.integers(0, 10**6), st.sampled_from([*LABELS]), st.sampled_from([" ", ",", "\t"]))
+def test_lists_and_matrices_are_not_taken_for_edges(read, seed, kind, between):
+    edges = known_graph(random.Random(seed), kind)
+    names = sorted({v for edge in edges for v in edge})
+    rows = [[u, *(v for tail, v in edges if tail == u)] for u in names]
+    assert reach(read, "".join(between.join(map(str, row)) + "\n" for row in rows), {*edges})
+    matrix = pd.DataFrame([[int((u, v) in edges) for v in names] for u in names], names, names)
+    assert edge_set(read(matrix.to_csv(sep=between.replace(" ", ";")))) == {*edges}
+    by_position = {(names.index(u), names.index(v)) for u, v in edges}
+    assert edge_set(read(matrix.to_csv(sep=between, header=False, index=False))) == by_position
+
+
+@pytest.mark.parametrize(
+    ("header", "rows", "ends", "note"),
+    [
+        ("", "a knows b/b knows c/c likes a", (0, 2), "--columns 1,2"),
+        ("", "knows a b/knows b c/likes c a", (1, 2), "--columns 1,2"),
+        ("", "Q1 P5 Q2/Q3 P7 Q4/Q5 P5 Q6", (0, 2), "--columns 1,2"),
+        ("", "0 a b/1 b c/2 c a", (1, 2), "--columns 1,2"),
+        ("", "0 1 2/1 2 3/2 3 4/3 1 5", (0, 1), "--columns 2,3"),
+        ("", "ann is bob/cy is di/eve is flo/gus is hal", (0, 1), "--columns 1,3"),
+        ("", "a b likes/b c knows/c a likes", (0, 1), None),
+        ("", "1 101 5/2 102 5/1 103 1/3 101 5/3 104 5", (0, 1), None),
+        ("", "ann book 5/bob pen 3/ann pen 1", (0, 1), None),
+        ("user item rating", "1 101 1/2 102 3/3 101 2", (0, 1), None),
+        ("player opponent winner", "a x a/b y b/c z z/d w w", (0, 1), None),
+        ("tail kind head", "a r b", (0, 2), None),
+        ("dst_ip src_ip src_port dst_port", "a b 1 2", (1, 0), None),
+        ("way start end", "9 1 2/8 2 1", (1, 2), None),
+        ("who whom start end", "a b 2020-01-01 2020-02-01", (0, 1), "--columns 3,4"),
+        ("entrez_a entrez_b symbol_a symbol_b", "1 2 x y", (0, 1), "--columns 3,4"),
+    ],
+)
+def test_the_decision(header, rows, ends, note):
+    choice = choose(header.split(), [row.split() for row in rows.split("/")])
+    assert choice.ends == ends
+    assert note in choice.note if note else choice.note is None
+
+
+PATH = {("a", "b"), ("b", "c")}
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "edges"),
+    [
+        ("a->b\nb->c\n", {}, PATH),
+        ("a -> b;\nc <- b;\n", {}, PATH),
+        ("a -- b\nb -> c\n", {}, {*PATH, ("b", "a")}),
+        ("New York -> El Paso\n", {}, {("New York", "El Paso")}),
+        ("std::map std::set\n", {}, {("std::map", "std::set")}),
+        ('"a::b"::c\n', {"delimiter": "::"}, {("a::b", "c")}),
+        ("a pp b c\nb pp c\nd\n", {}, {*PATH, ("a", "c")}),
+        ("a: b, c\nb: c\n", {}, {*PATH, ("a", "c")}),
+        ("1\t2,3,4\n2\t3\n", {}, {(1, 2), (1, 3), (1, 4), (2, 3)}),
+        ("1: [2, 3]\n2: []\n", {}, {(1, 2), (1, 3)}),
+        ("1 2 3 4 5 6 7\n2 3 4 5 6 7 1\n", {}, {(k, k % 7 + 1) for k in range(1, 8)}),
+        ('"a","b"\n"a",0,1\n"b",,0\n', {}, {("a", "b")}),
+        ("# edges from to\n1 2 5\n", {}, {(1, 2)}),
+        ("# time from to\n9 1 2\n", {}, {(1, 2)}),
+        ("# wer,wann,wen\na,1,b\n", {"columns": ("wer", "wen")}, {("a", "b")}),
+        ("x,Who (id),Whom:ID\n1,a,b\n", {"columns": ("who", "whom_id")}, {("a", "b")}),
+        ("~ tail head ;\n1 2 ;\n", {}, {(1, 2)}),
+        ('"wer" "wen"\n"7" "a" "b"\n"3" "b" "c"\n', {}, PATH),
+        ("0,1\na,b\nb,c\n", {}, PATH),
+        ("author1,author2\na,b\nb,c\n", {}, PATH),
+        ("wer,wen,seit\na,b,1999\nb,c,2001\n", {}, PATH),
+        ("a b\nb\tc\n", {}, PATH),
+        ("3 2\n1\t2\n2\t3\n", {}, {(1, 2), (2, 3)}),
+        ("1 2\n2\t3\n3\t4\n", {}, {(1, 2), (2, 3), (3, 4)}),
+    ],
+)
+def test_clear_tables(read, content, options, edges):
+    assert edge_set(read(content, **options)) == edges
+
+
+def test_the_whole_file_settles_its_first_row(read):
+    body = "".join(f"v{k},v{k + 1}\n" for k in range(3000))
+    assert read(f"root,top\n{body}").n == 3001
+    assert read(f"root,top\n{body}v5,top\n").n == 3003
+    words = body.translate(str.maketrans("0123456789", "abcdefghij"))
+    assert "--header skips it" in " ".join(read(f"root,top\n{words}").notes)
+    assert "--header" not in " ".join(read(f"root,top\n{words}vb,top\n").notes)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "New York San Jose {}\nSan Jose El Paso {}\n",
+        "New York Boston {}\n",
+        "Lee, Ann,Ray, Bob\nRay, Bob,Fox, Cy\nFox, Cy,Lee, Ann\n",
+        "(0, 0) (0, 1) {}\n(0, 1) (1, 1) {}\n",
+        "(0, 0) (0, 1)\n(0, 1) (1, 1)\n",
+        "(1, 2)\n(2, 3)\n",
+    ],
+)
+def test_labels_that_hold_the_delimiter_are_refused(read, content):
+    with pytest.raises(ValueError, match=r"labels .*hold the delimiter"):
+        read(content)
+
+
+@pytest.mark.parametrize("name", ["ring.graph", "ring.txt"])
+@pytest.mark.parametrize("header", ["12 12", "12 11", "7 7"])
+def test_a_damaged_metis_file_is_no_edge_list(read, name, header):
+    content = f"{header}\n12 2\n" + "".join(f"{k} {k + 2}\n" for k in range(1, 7))
+    with pytest.raises(ValueError, match=r"METIS.*--format edgelist"):
+        read(content, name)
+    assert read(content, name, format="edgelist").n > 7
