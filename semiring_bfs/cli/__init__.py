@@ -1,6 +1,8 @@
 """The command line. This module declares it, and imports nothing heavy, so that --help is quick."""
 
+import gc
 import re
+import sys
 from collections.abc import Callable
 from typing import Any
 
@@ -56,7 +58,10 @@ reading = _group(
     click.argument("file"),
     click.option("--directed/--undirected", default=None, help="Override what the file says."),
     click.option(
-        "--format", type=click.Choice(choices.FORMATS), help="By default the content decides."
+        "--format",
+        type=click.Choice(choices.FORMATS),
+        metavar="NAME",
+        help=f"By default the content decides. One of {', '.join(choices.FORMATS)}.",
     ),
     click.option(
         "--columns",
@@ -68,7 +73,7 @@ reading = _group(
         "--header/--no-header", default=None, help="Whether the first row names the columns."
     ),
     click.option(
-        "--delimiter", metavar="CHAR", callback=_delimiter, help="A character, 'tab' or 'space'."
+        "--delimiter", metavar="MARK", callback=_delimiter, help="Such as , or :: or tab or space."
     ),
     click.option("--drop-zeros", is_flag=True, help="Leave out edges whose weight is zero."),
 )
@@ -204,11 +209,21 @@ def _run(command: str, flags: dict[str, Any]) -> None:
         raise click.UsageError("--serial runs without MPI, which --grid and --storage dcsc need")
     from .launch import run
 
+    gc.freeze()  # What was imported is no garbage, now or at the exit.
     run(command, flags)
+
+
+class _WithoutPandas:
+    """Arrow imports pandas if it can. That takes a quarter of a second, and no command needs it."""
+
+    def find_spec(self, name: str, *_: object) -> None:
+        if name == "pandas":
+            raise ModuleNotFoundError("the command line does not load pandas", name=name)
 
 
 def main() -> None:
     """The console script. Under a launcher, only the first process prints help or a bad flag."""
     from .terminal import guarded
 
+    sys.meta_path.insert(0, _WithoutPandas())
     guarded(lambda: cli.main(prog_name="semiring-bfs", standalone_mode=False))

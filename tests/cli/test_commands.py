@@ -4,6 +4,7 @@ import os
 import pty
 import subprocess
 import sys
+from importlib import import_module
 
 import pytest
 
@@ -14,6 +15,8 @@ from tests.helpers import BIN, python, run
 @pytest.fixture
 def call(capsys, monkeypatch, tmp_path):
     """Run the console script in this process, beside g.csv. Returns status, output and errors."""
+    import_module("pandas")  # The script keeps it out, and Arrow would remember that.
+    monkeypatch.setattr(sys, "meta_path", sys.meta_path.copy())
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr("signal.signal", lambda *_: None)
     (tmp_path / "g.csv").write_text("from,to\nann,bob\nbob,cy\nann,di\neve,ann\n")
@@ -83,7 +86,7 @@ def test_graph500_prints_the_specifications_fields(call):
         ("search g.csv --source Anne", 1, "did you mean 'ann'"),
         ("search g.csv --source ann --target zed", 1, "target 'zed'"),
         ("search none.csv --source 1", 1, "none.csv: No such file"),
-        ("search . --source 1", 1, "Is a directory"),
+        ("search . --source 1", 1, "not parts of one table"),
         ("search g.csv --source ann --output t.xlsx", 1, ".parquet"),
         ("search g.csv --source ann --output g.csv", 1, "would overwrite"),
         ("convert g.csv no/g.npz", 1, "folder does not exist"),
