@@ -21,6 +21,7 @@ GbType: TypeAlias = Any
 GbOperator: TypeAlias = Any  # Also its name.
 
 ArrowArray: TypeAlias = Any
+ArrowSchema: TypeAlias = Any
 ArrowTable: TypeAlias = Any
 ArrowType: TypeAlias = Any
 ParquetFile: TypeAlias = Any

@@ -18,12 +18,13 @@ _TEXT = {
     r'\{\s*"[^"]*"\s*:|\[\s*[\[{]': "json",
     tntp.METADATA.pattern: "tntp",
 }
+_DOT = r'(/\*.*\*/\s*|//.*\n\s*)*(strict\s+)?(di)?graph(\s+("[^"]*"|\w+))?\s*\{'
 # Text that would otherwise pass for an edge list of words.
 _FOREIGN = {
     r"<!doctype html|<html": "a web page, so the download probably failed",
     r"<\?xml": "XML, but neither GraphML nor GEXF",
     r"version https://git-lfs": "a Git LFS pointer, not the file that it stands for",
-    r'(strict\s+)?(di)?graph(\s+("[^"]*"|\w+))?\s*\{': "Graphviz DOT, which gv2gml turns into GML",
+    _DOT: "Graphviz DOT, which gv2gml turns into GML",
     r"(weighted)?adjacencygraph\s": "a Ligra adjacency file",
     r"dl[\s,]+n\s*=?\s*\d": "UCINET's DL",
 }
@@ -62,7 +63,9 @@ def detect(source: Source, options: Options, share: Share) -> str:
             return format
     for pattern, what in _FOREIGN.items():
         if re.match(pattern, body, re.I):
-            raise FileFault(f"this is {what}. To read it as an edge list, pass --format edgelist")
+            raise FileFault(
+                f"this is {what}. If it is in fact an edge list, pass --format edgelist"
+            )
     if dimacs.PROBLEM.match(dimacs.problem_line(source)[1]):
         return "dimacs"
     if options.columns or options.delimiter or options.header is not None:
@@ -88,6 +91,8 @@ def _is_metis(source: Source, named: bool, options: Options, share: Share) -> bo
     if named and not like_edges:
         return True
     mutual = metis.list_each_other(header, rows)
+    if not mutual and len(widths) > 1 and metis.list_each_other(header, rows, first=0):
+        raise FileFault("this looks like METIS, but counts from 0; add 1 to every neighbour")
     empty = named and header.n and not header.m and not widths
     if not metis.could_be(header, rows) and not empty and not mutual:
         return False

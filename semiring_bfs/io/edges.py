@@ -50,6 +50,7 @@ class Edges:
     undirected: bool = False  # The file says so.
     mirrored: bool = False  # The file stores half of a symmetric matrix, whatever the caller says.
     declared: int | None = None  # The number of rows that a header promises.
+    may_count_twice: bool = False  # Some writers declare both directions of each row.
     declared_vertices: int | None = None  # In an edge list: the ids should be 1 … this.
     exact_text: bool = False  # Text ids stay text, even if they are all digits.
     first_row: list[str] = field(default_factory=list)  # Of an edge list without a header.
@@ -74,7 +75,8 @@ class Edges:
 
     def check(self, tally: Counter[str]) -> None:
         """Compare the rows of the whole file with its header."""
-        if self.declared is not None and tally["rows"] != self.declared:
+        if self.declared not in (None, tally["rows"], tally["rows"] * (1 + self.may_count_twice)):
+            assert self.declared is not None
             raise FileFault(
                 f"the header declares {counted(self.declared, 'entry', 'entries')}, but the file "
                 f"holds {tally['rows']:,}{'; is it cut short?' * (tally['rows'] < self.declared)}"
@@ -105,6 +107,15 @@ class Edges:
                 f"the first row, {shown(self.first_row)}, may be {doubt}, but was read as an edge; "
                 "--header skips it, and --no-header confirms this reading"
             )
+        if count := tally["headers skipped"] or tally["headers read"]:
+            fate = (
+                "skipped"
+                if tally["headers skipped"]
+                else "read as an edge; delete it if it is none"
+            )
+            notes.append(f"the header recurs in {counted(count, 'row')}, and was {fate}")
+        if self.declared and self.declared != tally["rows"]:
+            notes.append("the header was taken to count each edge twice; or is half the file lost?")
         if tally["ragged"]:
             notes.append(
                 f"{counted(tally['ragged'], 'row')} with more fields than the first, or fewer: put "

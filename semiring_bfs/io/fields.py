@@ -34,6 +34,11 @@ class Fields(NamedTuple):
     def rows(self, start: int, stop: int) -> "Fields":
         return Fields(self.values, self.starts[start : stop + 1], self.lines[start:stop])
 
+    def without(self, dropped: np.ndarray) -> "Fields":
+        """The other rows."""
+        rows = pa.ListArray.from_arrays(self.starts, self.values)
+        return Fields.of(rows.filter(~dropped), self.lines[~dropped])
+
     def spread(
         self, counts: np.ndarray, first: int, step: int = 1
     ) -> tuple[np.ndarray, np.ndarray]:

@@ -135,6 +135,13 @@ def test_lists_and_matrices_are_not_taken_for_edges(read, seed, kind, between):
         ("dst_ip src_ip src_port dst_port", "a b 1 2", (1, 0), None),
         ("way start end", "9 1 2/8 2 1", (1, 2), None),
         ("who whom start end", "a b 2020-01-01 2020-02-01", (0, 1), "--columns 3,4"),
+        ("who firm from to", "ann acme 2001 2005/bob acme 2003 2010", (2, 3), "--columns 1,2"),
+        ("", "9:00 9:10 a b/9:10 9:20 b c/9:20 9:30 c a", (2, 3), "--columns 1,2"),
+        ("", "2 1 3/2 3 5/4 5 1/4 3 4/6 4 1/6 1 5", (0, 1), "--columns 2,3"),
+        ("", "u1 1 2/u1 2 3/u2 3 1/u2 1 3", (0, 1), "--columns 2,3"),
+        ("vote_id user_id film_id", "1 1 70/2 1 90/3 1 70", (0, 1), "--columns 2,3"),
+        ("VendorID PULocationID DOLocationID", "1 7 8", (1, 2), "--columns 1,2"),
+        ("user item age1 age2", "ann pen 30 2", (0, 1), "--columns 3,4"),
         ("entrez_a entrez_b symbol_a symbol_b", "1 2 x y", (0, 1), "--columns 3,4"),
     ],
 )
@@ -172,6 +179,16 @@ PATH = {("a", "b"), ("b", "c")}
         ("author1,author2\na,b\nb,c\n", {}, PATH),
         ("wer,wen,seit\na,b,1999\nb,c,2001\n", {}, PATH),
         ("a b\nb\tc\n", {}, PATH),
+        ("Report\n,wer,wen\n0,a,b\n1,b,c\n", {}, PATH),
+        ("a_node,year,b_node\n1e1,1999,2e1\n", {}, {("1e1", "2e1")}),
+        ("0,1,2,3\n0,1,0,0\n0,0,1,0\n0,0,0,0\n1,0,0,0\n", {}, {(0, 1), (1, 2), (3, 0)}),
+        ("source,target\n1,2\nsource,target\n2,3\n", {}, {(1, 2), (2, 3)}),
+        ("src,dst\n---,---\n1,2\n2,3\n", {}, {(1, 2), (2, 3)}),
+        (
+            "Trip Id,End Date,EndStation Id,Start Date,StartStation Id\n9,1:05 pm,2,1:00 pm,1\n",
+            {},
+            {(1, 2)},
+        ),
         ("3 2\n1\t2\n2\t3\n", {}, {(1, 2), (2, 3)}),
         ("1 2\n2\t3\n3\t4\n", {}, {(1, 2), (2, 3), (3, 4)}),
     ],
@@ -203,6 +220,25 @@ def test_the_whole_file_settles_its_first_row(read):
 def test_labels_that_hold_the_delimiter_are_refused(read, content):
     with pytest.raises(ValueError, match=r"labels .*hold the delimiter"):
         read(content)
+
+
+@pytest.mark.parametrize("content", ["1\t2,3\n2\t3,1\n", 'node,others\n1,"[2, 3]"\n2,"[3, 1]"\n'])
+def test_lists_in_one_field_are_no_labels(read, content):
+    with pytest.raises(ValueError, match="--format adjlist"):
+        read(content)
+    assert edge_set(read(content, format="adjlist")) == {(1, 2), (1, 3), (2, 3), (2, 1)}
+
+
+def test_a_matrix_whose_labels_disagree_is_no_edge_list(read):
+    with pytest.raises(ValueError, match="different labels"):
+        read(",ANN,BOB,x\nann,0,1,5\nbob,1,0,7\n")
+
+
+def test_what_pandas_keeps_in_parquet(read):
+    frame = pd.DataFrame({"user": [*"ab"], "item": [*"xy"], "n": [5, 7], "total": [11, 30]})
+    assert reach(read, frame.set_index(["user", "item"]).to_parquet(), {("a", "x"), ("b", "y")})
+    with pytest.raises(ValueError, match="adjacency matrix"):
+        read(pd.DataFrame(1, [*"pqrw"], [*"pqrw"]).to_parquet())
 
 
 @pytest.mark.parametrize("name", ["ring.graph", "ring.txt"])

@@ -4,6 +4,7 @@ These go through the reader of edge lists, and not NetworkX's, because that one 
 and delimiter, and knows the number of each line.
 """
 
+import re
 from collections import Counter
 from itertools import pairwise
 
@@ -57,9 +58,12 @@ def _lists(source: Source, sample: Sample, options: Options) -> Edges:
     first = 1 + sif  # The column of the first neighbour.
     if not sif and any(line.rstrip().endswith("}") for line in lines):
         raise FileFault("this has attributes; networkx.read_multiline_adjlist reads it for bfs")
-    dialect = Dialect(skip=sample.numbers[0] if options.header and lines else 0, quotes=True)
-    if not sif and not options.delimiter and shapes.is_punctuated(lines):
-        dialect = dialect._replace(blanks=b":,[]")
+    numbers = not sif and not options.delimiter and lines[1:] and shapes.are_only_numbers(lines[1:])
+    above_numbers = numbers and not re.search(r"\d", lines[0])
+    headed = above_numbers if options.header is None else options.header and lines
+    dialect = Dialect(skip=sample.numbers[0] if headed else 0, quotes=True)
+    if not sif and not options.delimiter and shapes.are_only_numbers(lines[bool(headed) :]):
+        dialect = dialect._replace(blanks=b':,[]"')
     elif long := [k for k, line in enumerate(lines) if len(line.replace(",", " ").split()) > 1]:
         listed = sample._replace(lines=[lines[k] for k in long])
         dialect = dialect._replace(delimiter=delimiter_of(listed, options))
@@ -80,7 +84,10 @@ def _lists(source: Source, sample: Sample, options: Options) -> Edges:
         return [only_vertices(as_ids(tails)), weighted(*ends, None, options)]
 
     parts = [part for two in read_table(source, dialect, neighbours, Share()) for part in two]
-    return Edges(parts, "SIF" if sif else "adjacency lists")
+    notes = ["the first row was taken for a header; --no-header reads it"] * bool(
+        above_numbers and headed
+    )
+    return Edges(parts, "SIF" if sif else "adjacency lists", notes=notes)
 
 
 def _matrix(source: Source, sample: Sample, options: Options) -> Edges:

@@ -52,7 +52,14 @@ def read(source: Source, options: Options, share: Share) -> Edges:
         return weighted(tails, heads, zero, options)
 
     parts = list(read_table(source, Dialect(skip=number or 0, comments=_OPTIONAL), arcs, share))
-    return Edges(parts, f"DIMACS ({kind})", names, undirected=letter == "e", declared=m)
+    return Edges(
+        parts,
+        f"DIMACS ({kind})",
+        names,
+        undirected=letter == "e",
+        declared=m,
+        may_count_twice=letter == "e",
+    )
 
 
 def _read_pace(

@@ -37,6 +37,9 @@ class RowReader:
         self.weight = self._weight_column()
         # There are other kinds of type than Gephi's.
         self.type = self._column_of(names.named(layout.names, {"type"}), _TYPES)
+        self.numeric = bool(rows) and all(
+            is_number(r[k]) for r in rows for k in (tail, head) if k < len(r)
+        )
         self.arrow = None
         if head == tail + 2 and not options.columns:
             self.arrow = self._column_of(tail + 1, ARROWS)
@@ -45,6 +48,11 @@ class RowReader:
         tail, head = self.layout.ends
         tails = fields.required(tail, "the source", _HINT)
         heads = fields.required(head, "the target", _HINT)
+        again = self._repeats_header(tails, heads)
+        if again.any() and self.numeric:
+            part = self(fields.without(again))
+            part.tally["headers skipped"] = int(again.sum())
+            return part
         heads = pc.ascii_rtrim(heads, ";") if self.layout.terminated else heads
         both_ways = None
         if self.arrow is not None or self.type is not None:
@@ -53,6 +61,7 @@ class RowReader:
             both_ways = right & left
         ids = self._ids(tails, "L"), self._ids(heads, "R")
         part = weighted(*ids, self._zeros(fields), self.options)._replace(both_ways=both_ways)
+        part.tally["headers read"] = int(again.sum())
         part.tally["both ways"] = 0 if both_ways is None else int(both_ways.sum())
         for column in (tails, heads) if self.suspects else ():
             part.tally["suspects"] += sum(pc.equal(column, s).true_count for s in self.suspects)
@@ -70,6 +79,16 @@ class RowReader:
         for id in filter(str.isdecimal, self.suspects):
             part.tally["suspects"] += sum(int(np.count_nonzero(ids == int(id))) for ids in part[:2])
         return part
+
+    def _repeats_header(self, tails: ArrowArray, heads: ArrowArray) -> np.ndarray:
+        """Which rows are the header again, as in files that were joined."""
+        header, (tail, head) = self.layout.names, self.layout.ends
+        if max(tail, head) >= len(header) or is_number(header[tail]) or self.options.header:
+            return np.zeros(0, bool)
+        again = pc.equal(tails, header[tail])
+        return (
+            pc.and_(again, pc.equal(heads, header[head])) if again.true_count else again
+        ).to_numpy(False)
 
     def _weight_column(self) -> int | None:
         layout, drop_zeros = self.layout, self.options.drop_zeros

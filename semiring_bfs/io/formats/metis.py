@@ -52,13 +52,13 @@ def could_be(header: Header, rows: list[list[str]]) -> bool:
     return (len(rows[0]) - header.leading) * header.n == 2 * header.m * header.stride
 
 
-def list_each_other(header: Header, rows: list[list[str]]) -> bool:
+def list_each_other(header: Header, rows: list[list[str]], first: int = 1) -> bool:
     """Whether most of these first vertices' neighbours list them back, as no edge list would."""
     listed = {
         (str(vertex), field)
-        for vertex, row in enumerate(rows, 1)
+        for vertex, row in enumerate(rows, first)
         for field in row[header.leading :: header.stride]
-        if re.fullmatch("[0-9]{1,18}", field) and vertex != int(field) <= len(rows)
+        if re.fullmatch("[0-9]{1,18}", field) and vertex != int(field) < first + len(rows)
     }
     mutual = sum((v, u) in listed for u, v in listed)
     return mutual >= 6 and 5 * mutual >= 4 * len(listed)

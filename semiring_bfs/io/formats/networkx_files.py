@@ -24,6 +24,7 @@ from .xml_guard import count_elements
 _TITLES = {"graphml": "GraphML", "gexf": "GEXF", "gml": "GML", "json": "node-link JSON"}
 # A tree and then a graph of Python objects take about this many times the file's size.
 _EXPANSION = 25
+_GRAPHML = b'<graphml xmlns="http://graphml.graphdrawing.org/xmlns"'
 _AS_TABLE = "export its table of edges as CSV, where a column Type may say Undirected"
 
 
@@ -56,6 +57,8 @@ def _from_xml(content: bytes, format: str) -> NetworkXGraph:
     if format == "gexf":  # Tools write many spellings of the namespace, and NetworkX knows three.
         known = rb"http://www.gexf.net/1.2draft"
         content = re.sub(rb'(?<=")https?://(www\.)?gexf\.net/1\.\d(draft)?(?=")', known, content)
+    else:  # Some leave it out.
+        content = re.sub(rb"<graphml\b(?![^>]*\sxmlns\s*=)", _GRAPHML, content, count=1)
     try:
         G = (nx.read_graphml if format == "graphml" else nx.read_gexf)(io.BytesIO(content))
     except nx.NetworkXError as error:
@@ -69,9 +72,18 @@ def _from_xml(content: bytes, format: str) -> NetworkXGraph:
 
 
 def _from_gml(whole: str) -> NetworkXGraph:
-    # Files repeat edges without saying so.
-    whole = re.sub(r"(?m)(^|\s)graph\s*\[", r"\g<0> multigraph 1 ", whole, count=1)
-    return nx.parse_gml(whole.split("\n"), label=None)
+    def parsed(*keys: str) -> NetworkXGraph:
+        with_keys = re.sub(r"(?m)(^|\s)graph\s*\[", rf"\g<0> {' '.join(keys)} ", whole, count=1)
+        return nx.parse_gml(with_keys.split("\n"), label=None)
+
+    G = parsed("multigraph 1")  # Files repeat edges without saying so.
+    said = G.is_directed()
+    if any(bool(own) != said for *_, own in G.edges(data="directed", default=said)):  # As in Gephi.
+        G = parsed("multigraph 1", "directed 1")
+        G.add_edges_from(
+            [(v, u, d) for u, v, d in G.edges(data=True) if not d.get("directed", said)]
+        )
+    return G
 
 
 def _from_json(whole: str) -> NetworkXGraph:

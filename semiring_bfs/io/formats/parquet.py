@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from ...checks.values import shown
-from ...foreign import ArrowArray, ParquetFile
+from ...foreign import ArrowArray, ArrowSchema, ParquetFile
 from ...model.given_ids import exact_ids, first_missing, is_text
 from ...model.labelling import Ids
 from ...runtime import memory, progress
@@ -34,10 +34,11 @@ def read_parts(
     sources: Iterable[Source], mine: Iterable[tuple[Source, Share]], options: Options, share: Share
 ) -> Edges:
     """Judge the columns from the first of the `sources`, and read the shares that are `mine`."""
-    schema, rows = None, Rows()
+    schema, rows, height = None, Rows(), 0
     for source in sources:
         with _opened(source) as file:
             schema = file.schema_arrow if schema is None else schema
+            height += file.metadata.num_rows
             if len(schema) < 3 or options.columns:
                 break
             rows += _first_rows(file, schema.names[:MOST_COLUMNS], SAMPLE_ROWS - len(rows))
@@ -48,7 +49,7 @@ def read_parts(
     if options.columns:
         choice = ends.Choice(names.chosen(options.columns, header))
     else:
-        choice = ends.choose(header, rows)
+        choice = _with_doubts_of_pandas(ends.choose(header, rows), schema, height)
     if (last := max(choice.ends)) >= len(header):
         raise FileFault(f"column {last + 1} is needed, but the table has only {len(header)}")
     places = *choice.ends, names.named(header, names.WEIGHTS), names.named(header, {"type"})
@@ -70,6 +71,25 @@ def read_parts(
                     raise NotShareable
                 edges.add(found)
     return edges
+
+
+def _with_doubts_of_pandas(choice: ends.Choice, schema: ArrowSchema, height: int) -> ends.Choice:
+    """pandas stores an index after the columns: a matrix's labels, or both ends."""
+    header = schema.names
+    if names.known_ends(header):
+        return choice
+    with parsing("Parquet file"):
+        stored = (schema.pandas_metadata or {}).get("index_columns", [])
+    index = [header.index(name) for name in stored if name in header]
+    types = {schema.field(k).type for k in range(len(header)) if k not in index}
+    if height == len(header) - len(index) > 3 and len(types) == 1 and not is_text(types.pop()):
+        raise FileFault(
+            "this looks like an adjacency matrix: save it as CSV, or pass its array to bfs; "
+            f"{ends.flag(choice.ends)} reads it as edges"
+        )
+    if len(index) > 1 and {*index} != {*choice.ends}:
+        return ends.doubt(choice.ends, (index[0], index[1]))
+    return choice
 
 
 @contextlib.contextmanager

@@ -26,9 +26,9 @@ def read(source: Source, options: Options, share: Share) -> Edges:
         workbook = openpyxl.load_workbook(file, read_only=True, data_only=True)
         for sheet in workbook.worksheets:
             sheet.reset_dimensions()  # Some programs declare them wrongly.
-        sheets = [s for s in workbook.worksheets if any(map(any, s.iter_rows(values_only=True)))]
+        sheets = [s for s in workbook.worksheets if any(map(_has_two, s.values))]
         if not sheets:
-            raise FileFault("the workbook is empty")
+            raise FileFault("no sheet has two columns")
         sheet = next((s for s in sheets if re.search("edge|link", s.title, re.I)), sheets[0])
         table = io.StringIO()
         writer = csv.writer(table, quoting=csv.QUOTE_ALL)
@@ -56,6 +56,10 @@ def _check_members(file: IO[bytes]) -> None:
             if member.filename.endswith((".xml", ".rels")):
                 with archive.open(member) as xml:
                     count_elements(xml)
+
+
+def _has_two(row: tuple[object, ...]) -> bool:
+    return len(row) - row.count(None) > 1
 
 
 def _as_text(value: object) -> str:

@@ -76,7 +76,13 @@ def _merit(rows: Rows, options: Options) -> Merit:
     if 2 * len(pairs) < len(body) and (len(pairs) < 2 or len(body[-1]) < 2):
         return Merit(False, False, False)
     integers = sum(all(map(_INTEGER.fullmatch, row[:2])) for row in pairs)
-    return Merit(header is not None, 2 * integers >= len(body), True)
+    # "Start Date,End Date" has well-known words between its spaces, but no columns under them.
+    fits = header is not None and (
+        len(body) < 2
+        or len(body[0]) <= max(map(len, rows[header + 1 :])) + 1
+        or not any("," in name for name in body[0])
+    )
+    return Merit(fits, 2 * integers >= len(body), True)
 
 
 def _tabs_are_spacing(by_tabs: Rows, by_spaces: Rows, merit: Merit) -> bool:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from ...checks.values import shown
 from ..errors import FileFault
 from . import names
-from .evidence import ARROWS, Column, are_kin, columns_of, mostly_equal, share_ids
+from .evidence import ARROWS, Column, are_kin, columns_of, mostly_equal, overlap, share_ids
 from .names import Pair
 from .sample import Rows
 
@@ -44,28 +44,35 @@ def flag(ends: Pair) -> str:
 
 def _by_name(header: list[str], columns: dict[int, Column]) -> Choice | None:
     def holds_ids(pair: Pair) -> bool:
-        kinds = {columns[k].kind for k in pair if k in columns}
-        return bool(kinds) and not kinds & {"real", "time"}
+        both = [columns[k] for k in pair if k in columns]
+        return bool(both) and not any(c.kind == "time" or c.has_fractions for c in both)
 
     known, twins = names.known_ends(header), [*filter(holds_ids, names.twins(header))]
     first = [column for column in columns.values() if not column.is_index][:2]
-    if known and [names.words(header[k]) for k in known] == [["start"], ["end"]]:
+    bare = [word for k in known or () for word in names.words(header[k])]
+    if known and bare in (["start", "end"], ["from", "to"]):
         if len(first) < 2 or {*known} & {*_positions(first)} or not {*known} <= columns.keys():
             return Choice(known)
         # These are often the times of an edge whose ends came first.
         start, end = (columns[k].numbers for k in known)
         lasting = start and all(map(int.__le__, start, end))
-        if not holds_ids(known) or (lasting and are_kin(*first)):
+        if not holds_ids(known) or (lasting and are_kin(*first) and bare[0] == "start"):
             return _instead(_positions(first), known, "look like times")
-        return _doubt(known, _positions(first)) if first[0].kind == first[1].kind else Choice(known)
+        if first[0].kind == first[1].kind and (lasting or bare[0] == "start"):
+            return doubt(known, _positions(first))
     if known:
         return Choice(known)
     if not twins:
         return None
-    if len(first) == 2 and min(twins[0]) > first[1].position:  # As in user, friend, age1, age2.
-        return None if are_kin(*first) else _instead(twins[0], _positions(first), "are not alike")
+    if len(first) == 2 and min(twins[0]) > first[1].position:
+        if are_kin(*first):
+            return None
+        numbered = len(names.words(header[twins[0][0]])[-1]) == 1  # As in user, item, age1, age2.
+        if numbered and not any(c.is_trait or c.is_time or c.counts_rows for c in first):
+            return doubt(_positions(first), twins[0])
+        return _instead(twins[0], _positions(first), "are not alike")
     others = [pair for pair in twins if not {*pair} & {*twins[0]}]
-    return _doubt(twins[0], others[0]) if others else Choice(twins[0])
+    return doubt(twins[0], others[0]) if others else Choice(twins[0])
 
 
 def _by_values(columns: list[Column], headed: bool) -> Choice:
@@ -83,10 +90,11 @@ def _by_values(columns: list[Column], headed: bool) -> Choice:
                 return _instead(_positions(rival), _positions(first), "share no ids")
     if any((column.name or "").casefold() in _SUSPECT for column in first):
         listed = ", ".join(shown(column.name) for column in columns[:10] if column.name)
-        example = flag(_positions(rivals[0] if rivals else first))
+        example = flag(_positions(max([first, *rivals], key=lambda pair: overlap(*pair))))
         raise FileFault(f"which of the columns {listed} hold the edges? Say so, as in {example}")
+    rivals.sort(key=lambda pair: (pair[0].counts_rows or pair[1].counts_rows, -overlap(*pair)))
     other = next((pair for pair in rivals if _is_plausible(pair, first)), None) or _by_kind(kept)
-    return _doubt(_positions(first), _positions(other)) if other else Choice(_positions(first))
+    return doubt(_positions(first), _positions(other)) if other else Choice(_positions(first))
 
 
 def _could_be_ends(pair: Two) -> bool:
@@ -104,9 +112,10 @@ def _is_something_else(column: Column, ends: Two) -> bool:
     if a.kind == "integer":  # Small numbers meet by chance, so these must show more.
         if not (a.is_varied and b.is_varied and len(a.cells) > 3) or a.counts_rows or b.counts_rows:
             return False
-        if column.is_trait or column.kind in ("real", "time") or (column.kind == "text" and few):
+        relation = column.kind == "text" and few and column.position > a.position
+        if column.is_trait or column.kind in ("real", "time") or relation:
             return _are_of_a_size(a, b)
-        return (counter or column.is_time) and 3 * len(a.ids & b.ids) >= max(len(a.ids), len(b.ids))
+        return (counter or column.is_time) and overlap(a, b) >= 1 / 3
     if column.is_trait or column.is_time or counter or column.kind == "real":
         return True
     if column.name is not None and column.kind == "text" and not few:
@@ -128,6 +137,12 @@ def _is_plausible(rival: Two, first: Two) -> bool:
         return False
     if rival[0].kind == "text":
         return not are_kin(*first) or (rival[0] in first and rival[1].name is None)
+    if (
+        rival[0] is first[1]
+        and rival[0].is_varied
+        and overlap(*rival) > max(2 * overlap(*first), 0.3)
+    ):
+        return True
     if first[0].counts_rows and rival[0] is first[1]:
         return rival[0].is_varied and not rival[0].counts_rows
     if rival[0] is first[0] and first[1].kind == "integer":  # Triples of numbers.
@@ -146,6 +161,9 @@ def _is_no_end(column: Column, rival: Two) -> bool:
 
 def _by_kind(columns: list[Column]) -> Two | None:
     """Where no ids are shared: a pair of one kind, if one of the first two is out of place."""
+    named_ids = [names.words(column.name or "")[-1:] == ["id"] for column in columns[:3]]
+    if named_ids == [True] * 3 and columns[0].is_unique:  # As in rating_id, user_id, movie_id.
+        return columns[1:3]
     if len(columns) < 3 or are_kin(*columns[:2]):
         return None
     for k in 0, 1:
@@ -160,7 +178,7 @@ def _by_kind(columns: list[Column]) -> Two | None:
 def _are_of_a_size(a: Column, b: Column) -> bool:
     """Whether many ids are shared, or the largest are close: a sorted sample shows only one."""
     low, high = sorted((max(a.numbers), max(b.numbers)))
-    return high <= 4 * low or 4 * len(a.ids & b.ids) >= max(len(a.ids), len(b.ids))
+    return high <= 4 * low or overlap(a, b) >= 1 / 4
 
 
 def _refuse_split_labels(first: Two, rivals: Sequence[Two]) -> None:
@@ -184,6 +202,6 @@ def _instead(ends: Pair, passed: Pair, why: str) -> Choice:
     return Choice(ends, f"{note}; {flag(passed)} takes them")
 
 
-def _doubt(ends: Pair, rival: Pair) -> Choice:
+def doubt(ends: Pair, rival: Pair) -> Choice:
     note = f"the ends may be columns {rival[0] + 1} and {rival[1] + 1}: {flag(rival)} reads those"
     return Choice(ends, f"{note}, and {flag(ends)} confirms this reading")

@@ -64,6 +64,10 @@ class Column:
         return self.kind == "time" or (in_epoch and self.kind == "integer")
 
     @property
+    def has_fractions(self) -> bool:
+        return self.kind == "real" and any(float(id.replace(",", ".")) % 1 for id in self.ids)
+
+    @property
     def is_index(self) -> bool:
         return self.name is not None and names.is_index(self.name)
 
@@ -83,8 +87,15 @@ def share_ids(a: Column, b: Column) -> bool:
     return not a.ids.isdisjoint(b.ids)
 
 
+def overlap(a: Column, b: Column) -> float:
+    """The shared ids, as a part of the larger set."""
+    return len(a.ids & b.ids) / max(len(a.ids), len(b.ids))
+
+
 def are_kin(a: Column, b: Column) -> bool:
     """Whether two columns could draw on the same ids. In a large graph, a sample shares none."""
+    if "time" in (a.kind, b.kind):
+        return False
     if share_ids(a, b) or a.kind != b.kind:
         return share_ids(a, b)
     if a.kind != "integer":

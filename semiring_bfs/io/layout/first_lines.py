@@ -56,6 +56,8 @@ def layout_of(sample: Sample, options: Options) -> Layout | OtherShape:
     choice = ends.choose(layout.names, layout.rows)
     if not layout.names and rows and not sample.lines[0].startswith('"'):
         shapes.refuse_split_labels(layout.rows, choice.ends, spaced=delimiter is None)
+    if not names.known_ends(layout.names):
+        shapes.refuse_listed_heads(layout.rows, choice.ends)
     doubts = [note for _, note in [*verdicts, choice] if note]
     terminated = delimiter != ";" and all(line.rstrip().endswith(";") for line in sample.lines)
     return layout._replace(ends=choice.ends, notes=layout.notes + doubts, terminated=terminated)
@@ -75,6 +77,8 @@ def _headed(sample: Sample, rows: Rows, delimiter: str | None, options: Options)
         return Layout(delimiter, sample.hint[1], header, commented, (0, 1), rows, [])
     above, rows, skip = rows[header.row], rows[header.row + 1 :], sample.numbers[header.row]
     notes = [f"the lines above line {skip} were skipped as a title"] if header.row else []
+    if rows and all(re.fullmatch(r"[-=+]{3,}", field) for field in rows[0]):  # It is underlined.
+        rows, skip = rows[1:], sample.numbers[header.row + 1]
     if header.guessed:
         way = "; --no-header reads it as an edge" * (len(above) > 1)
         notes.append(f"{shown(above)} was taken for a header{way}")
@@ -88,6 +92,7 @@ def _headed(sample: Sample, rows: Rows, delimiter: str | None, options: Options)
                 "the rows have one more field than the header: --columns 2,3 takes the first for "
                 "a row's name, and --columns 1,2 for its source"
             )
+    rows = [row for row in rows if row != above] or rows
     return Layout(delimiter, skip, header, above, (0, 1), rows, notes)
 
 

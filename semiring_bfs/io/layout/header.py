@@ -33,7 +33,11 @@ def find_header(rows: Rows, options: Options) -> Header:
         header = _by_its_names(top, known)
     else:
         header = _above_numbers(top, ends)
-    return _by_contrast(rows[0], rows[1:]) if header.row is None else header
+    if header.row is not None:
+        return header
+    at = next((k for k, row in enumerate(top[:MOST_TITLE_LINES]) if len(row) > 1), 0)
+    header = _by_contrast(rows[at], rows[at + 1 :])
+    return header if header.row is None else header._replace(row=at)
 
 
 def known_header(rows: Rows, options: Options) -> int | None:

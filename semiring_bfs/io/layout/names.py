@@ -21,7 +21,8 @@ _COUNTERPARTS = [
     for pair in (  # noqa: SIM905
         "0/1 1/2 a/b u/v i/j h/t s/o s/t one/two first/second left/right head/tail init/term "
         "subject/object citing/cited caller/callee follower/followee follower/followed "
-        "follower/following payer/payee buyer/seller"
+        "follower/following payer/payee buyer/seller departure/arrival departure/return "
+        "pickup/dropoff pu/do"
     ).split()
 ]
 WEIGHTS = {"weight", "weights", "value", "w", "cost", "length", "distance"}
@@ -35,7 +36,10 @@ _INDEX = re.compile(r"|unnamed\d+|index|level0|(edge|link|row|record)(id|no|inde
 def words(name: str) -> list[str]:
     """A name without its decoration: ":START_ID(Person)" is start, id."""
     bare = re.sub(r"\(.*\)|\[.*\]|(?<=\w):(int|long|string)$", "", name[:200])
-    return re.findall(r"[^\W\d_]+|\d+", re.sub("(?<=[a-z])(?=[A-Z])", " ", bare).casefold())
+    return re.findall(
+        r"[^\W\d_]+|\d+",
+        re.sub("(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", bare).casefold(),
+    )
 
 
 def known_ends(names: Sequence[str]) -> Pair | None:

@@ -15,6 +15,7 @@ from .sample import Rows, is_number, width
 _AS_EDGES = "--columns 1,2 reads the first two columns as edges"
 # "1: 2 3", "1: [2, 3]" or "1<tab>2,3,4": the vertex is set apart from its neighbours.
 _PUNCTUATED = re.compile(r"\d+(:[\s\d,\[\]]*|\s+\[?(\d+(,\s*\d+)*)?\]?)?\s*")
+_LIST = re.compile(r"\[(\d+(, ?\d+)*|'.*')?\]|\d+(, ?\d+)+")
 
 
 class Margins(NamedTuple):
@@ -37,6 +38,11 @@ def is_punctuated(lines: list[str]) -> bool:
     return telling and all(_PUNCTUATED.fullmatch(line[:10_000].rstrip(", ")) for line in lines)
 
 
+def are_only_numbers(lines: list[str]) -> bool:
+    """Whether the lines hold nothing but integers, and the marks of lists."""
+    return all(re.fullmatch(r'[\s\d,:"\[\]]*', line) for line in lines)
+
+
 def has_colons(lines: list[str]) -> bool:
     """Whether the lines are like "ann: bob, cy"."""
     return len(lines) > 1 and all(re.match(r"\s*[^\s,;|\"]+:(\s|$)", line) for line in lines)
@@ -53,7 +59,8 @@ def margins(rows: Rows, complete: bool) -> Margins | None:
         if n < 2 or not fits or max(map(len, body)) > n + left:
             continue
         if top and left:
-            labelled = {row[0] for row in body} <= {*above} and len({*above}) == n
+            beside = {row[0] for row in body}
+            labelled = beside <= {*above} and len({*above}) == n and len(beside) == len(body)
         else:
             labelled = _could_be_labels(above or [row[0] for row in body if left])
         if labelled and all(not c or is_number(c) for row in body[:50] for c in row[left:]):
@@ -62,7 +69,11 @@ def margins(rows: Rows, complete: bool) -> Margins | None:
 
 
 def as_matrix(rows: Rows, complete: bool) -> Verdict:
-    found = margins(rows, complete)
+    if (found := margins(rows, complete)) is None and _has_labelled_numbers(rows):
+        raise FileFault(
+            "this looks like an adjacency matrix, but its rows and columns have different labels; "
+            "if two columns hold edges, name them, as in --columns 2,3"
+        )
     if found is None or (names.known_ends(rows[0]) and not (all(found) and len(rows) > 4)):
         return Verdict()
     body = [row[found.left :] for row in rows[bool(found.top) :][:50]]
@@ -139,6 +150,17 @@ def refuse_split_labels(rows: Rows, ends: Pair, spaced: bool) -> None:
         )
 
 
+def refuse_listed_heads(rows: Rows, ends: Pair) -> None:
+    """Raise if the targets are lists, such as "[2, 4]", and the sources are not."""
+    tails, heads = ([row[k] for row in rows if k < len(row)] for k in ends)
+    listed = sum(bool(_LIST.fullmatch(head)) for head in heads)
+    if 2 * listed > len(heads) > 1 and not any(map(_LIST.fullmatch, tails)):
+        raise FileFault(
+            f"the targets are lists, such as {shown(next(filter(_LIST.fullmatch, heads)))}; "
+            "--format adjlist reads lists of numbers, and --columns 1,2 takes each for one label"
+        )
+
+
 def _as_two_rows(rows: Rows) -> Verdict:
     """PyTorch Geometric's edge_index is a row of tails above a row of heads."""
     if not all(is_number(field) for row in rows for field in row[:100]):
@@ -147,6 +169,17 @@ def _as_two_rows(rows: Rows) -> Verdict:
         return Verdict("edgeindex", f"the rows were taken for sources and targets; {_AS_EDGES}")
     doubt = "this may be a row of sources above a row of targets: --format edgeindex reads it so"
     return Verdict(note=f"{doubt}, and {_AS_EDGES}")
+
+
+def _has_labelled_numbers(rows: Rows) -> bool:
+    """Whether words stand beside numbers, and some of those words also above them."""
+    above = {name.casefold() for row in rows[:1] for name in row}
+    labels = [
+        row[0].casefold() for row in rows[1:] if len(row) > 2 and all(map(is_number, row[1:3]))
+    ]
+    return (
+        len(labels) == len(rows) - 1 and sum(not is_number(s) for s in above & {*labels} - {""}) > 1
+    )
 
 
 def _is_label(corner: str, body: Rows) -> bool:
