@@ -140,7 +140,7 @@ def test_lists_and_matrices_are_not_taken_for_edges(read, seed, kind, between):
         ("", "2 1 3/2 3 5/4 5 1/4 3 4/6 4 1/6 1 5", (0, 1), "--columns 2,3"),
         ("", "u1 1 2/u1 2 3/u2 3 1/u2 1 3", (0, 1), "--columns 2,3"),
         ("vote_id user_id film_id", "1 1 70/2 1 90/3 1 70", (0, 1), "--columns 2,3"),
-        ("VendorID PULocationID DOLocationID", "1 7 8", (1, 2), "--columns 1,2"),
+        ("VendorID PULocationID DOLocationID", "1 7 8", (1, 2), None),
         ("user item age1 age2", "ann pen 30 2", (0, 1), "--columns 3,4"),
         ("entrez_a entrez_b symbol_a symbol_b", "1 2 x y", (0, 1), "--columns 3,4"),
     ],
