@@ -1,8 +1,8 @@
 """The same search on a pr × pc grid of MPI ranks. MPI starts with the first `Grid`."""
 
-from .algebra.dist_matrix import DistMatrix
-from .algebra.dist_vector import DistVector
 from .comm.cost import CostModel
 from .comm.grid import Grid
+from .language.dist_matrix import DistMatrix
+from .language.dist_vector import DistVector
 
 __all__ = ["CostModel", "DistMatrix", "DistVector", "Grid"]

@@ -9,10 +9,10 @@ from ...model.ownership import Ownership
 from ...model.tree import Array, Tree, TreeRows
 from ...result import BFSResult, Result
 from ...runtime.forks import cached
-from ..algebra.dist_vector import DistVector
 from ..algebra.grid_vector import GridVector
 from ..algebra.names import GridNames
 from ..comm.layout import Layout
+from ..language.dist_vector import DistVector
 
 ROWS_AT_ONCE = 1 << 18
 

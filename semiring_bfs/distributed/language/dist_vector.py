@@ -10,10 +10,10 @@ from ...foreign import GbOperator, GbScalar, GbType, GbVector, Numbers
 from ...model.adjacency import GraphFace
 from ...model.face import Face, argument, face
 from ...runtime import graphblas
+from ..algebra.grid_matrix import GridMatrix
+from ..algebra.grid_vector import GridVector
 from ..comm.grid import Grid, grid_of
 from ..comm.ranks import Ranks
-from .grid_matrix import GridMatrix
-from .grid_vector import GridVector
 
 
 class DistVector(Face[GridVector]):
@@ -126,7 +126,7 @@ class DistVector(Face[GridVector]):
 
     def reduce(self, monoid: GbOperator = "plus") -> complex | None:
         """All values combined by a monoid or aggregator, as a Python scalar; None without any."""
-        from . import reduction
+        from ..algebra import reduction
 
         x = self._inner
         with x.beside():
@@ -173,7 +173,7 @@ def multiplied(
     forward: bool,
 ) -> DistVector:
     """`vxm` if `forward`, else `mxv`, from their arguments as given. Collective."""
-    from . import product
+    from ..algebra import product
 
     with ranks.together():
         vector, matrix = _vector(x), argument(A, GridMatrix, "A must be a DistMatrix")

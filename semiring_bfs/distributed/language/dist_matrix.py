@@ -13,11 +13,11 @@ from ...io.reading import checked_options
 from ...model.adjacency import GraphFace
 from ...model.face import argument, face
 from ...runtime.forks import cached
+from ..algebra import edge_sources, reading
+from ..algebra.grid_matrix import GridMatrix
 from ..comm.grid import Grid, grid_of
 from ..comm.ranks import Ranks
-from . import edge_sources, reading
 from .dist_vector import DistVector, multiplied
-from .grid_matrix import GridMatrix
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -1,0 +1,1 @@
+"""The public matrix and vector, which speak python-graphblas's language."""
