@@ -155,7 +155,7 @@ class Source:
     def _enter_zip(self) -> bool:
         self.layers.append("zip")
         with self.open() as stream:
-            names = [entry.filename for entry in _zip(stream).infolist() if not entry.is_dir()]
+            names = [name for name in _zip(stream).namelist() if name[-1:] not in "/"]
         is_xlsx = "xl/workbook.xml" in names
         if not is_xlsx and ("[Content_Types].xml" in names or "mimetype" in names):
             raise FileFault("this is an office document, but no .xlsx file; save it as CSV first")
