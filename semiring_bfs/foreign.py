@@ -16,6 +16,7 @@ DataFrame: TypeAlias = Any
 GbMatrix: TypeAlias = Any
 GbVector: TypeAlias = Any
 GbScalar: TypeAlias = Any
+GbExpression: TypeAlias = Any
 GbMask: TypeAlias = Any
 GbType: TypeAlias = Any
 GbOperator: TypeAlias = Any  # Also its name.

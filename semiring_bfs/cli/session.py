@@ -59,7 +59,7 @@ class Session(NamedTuple):
 
 
 def reading_options(flags: Flags) -> Options:
-    return checked_options(*(flags[name] for name in Options._fields))
+    return checked_options(**{name: flags[name] for name in Options._fields if name in flags})
 
 
 def size_of(graph: Adjacency) -> dict[str, object]:

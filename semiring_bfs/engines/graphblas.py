@@ -46,13 +46,14 @@ def to_matrix(rows: Rows, name: str, values: np.ndarray | None = None) -> GbMatr
         return gb.Matrix(
             bool if values is None else values.dtype, rows.nrows, rows.ncols, name=name
         )
+    uniform = values is None or not values.strides[0]
     parts = {
         "nrows": rows.nrows,
         "ncols": rows.ncols,
         "indptr": rows.indptr.astype(np.uint64),
         "col_indices": rows.indices.astype(np.uint64),
-        "values": np.ones(1, bool) if values is None else values.copy(),
-        "is_iso": values is None,
+        "values": np.ones(1, bool) if values is None else values[: 1 if uniform else None].copy(),
+        "is_iso": uniform,
         "sorted_cols": True,
         "take_ownership": True,
         "name": name,

@@ -26,6 +26,8 @@ class Options(NamedTuple):
     header: bool | None
     drop_zeros: bool
     delimiter: str | None
+    #: Which weights to keep: none, the file's, or those of a column. Only a grid has values.
+    values: bool | int | str = False
 
 
 class Part(NamedTuple):
@@ -38,6 +40,7 @@ class Part(NamedTuple):
         None  # Which rows are edges, if not all: the rest only name vertices.
     )
     both_ways: np.ndarray | None = None  # Which rows are undirected, in a file that says so by row.
+    values: np.ndarray | None = None
 
 
 @dataclass
@@ -49,6 +52,7 @@ class Edges:
     names: Names | None = None  # Given if the ids are positions already.
     undirected: bool = False  # The file says so.
     mirrored: bool = False  # The file stores half of a symmetric matrix, whatever the caller says.
+    reflect: np.ufunc | None = None  # From a value in that half to the other's, if they differ.
     declared: int | None = None  # The number of rows that a header promises.
     may_count_twice: bool = False  # Some writers declare both directions of each row.
     declared_vertices: int | None = None  # In an edge list: the ids should be 1 … this.
@@ -84,6 +88,13 @@ class Edges:
         has_vertices = self.names is not None or self.declared_vertices or tally["vertices"]
         if not tally["rows"] and not has_vertices:
             raise FileFault("the file holds no edges")
+
+    def check_values(self, options: Options) -> None:
+        """Raise if weights were asked for, and some edges have none."""
+        if options.values is not False and any(
+            p.values is None and p.tally["rows"] for p in self.parts
+        ):
+            raise FileFault(f"values= finds no weights in {self.form}")
 
     def is_directed(self, asked: bool | None, tally: Counter[str]) -> bool:
         said = self.undirected or self.mirrored or 0 < tally["both ways"] == tally["rows"]
@@ -139,11 +150,19 @@ ONE_WAY = (
 )
 
 
-def weighted(tails: Ids, heads: Ids, zero: np.ndarray | None, options: Options) -> Part:
-    """A Part whose rows have these weights of zero."""
+def weighted(
+    tails: Ids,
+    heads: Ids,
+    zero: np.ndarray | None,
+    options: Options,
+    values: np.ndarray | None = None,
+) -> Part:
+    """A Part whose rows have these weights of zero, or these `values`."""
+    zero = zero if values is None else values == 0
     zeros = 0 if zero is None else int(zero.sum())
     edges = ~zero if zero is not None and zeros and options.drop_zeros else None
-    return Part(tails, heads, Counter(rows=len(tails), zeros=zeros), edges)
+    kept = None if options.values is False else values
+    return Part(tails, heads, Counter(rows=len(tails), zeros=zeros), edges, values=kept)
 
 
 def only_vertices(ids: Ids) -> Part:

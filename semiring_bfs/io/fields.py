@@ -1,5 +1,6 @@
 """Columns of text fields, which know their line numbers, and their conversion to numbers."""
 
+import contextlib
 from typing import NamedTuple
 
 import numpy as np
@@ -79,6 +80,15 @@ class Fields(NamedTuple):
             row = pc.index(pc.match_substring_regex(column, _NUMBER), False).as_py()
             raise self.fault(row, f"{what} {shown(column[row].as_py())} is not a number")
         return values
+
+    def weights(self, k: int) -> np.ndarray:
+        """Field k as 64-bit integers if all are such, and else as floats."""
+        column = self.required(k, "the weight")
+        with contextlib.suppress(pa.ArrowInvalid):
+            if not pc.any(pc.match_substring(column, "x", ignore_case=True)).as_py():  # As in 0x1f.
+                column[:16].cast(pa.int64())  # Arrow is slow to fail on a long array.
+                return column.cast(pa.int64()).to_numpy()
+        return self.numbers(k, "the weight")
 
     def fault(self, row: int, cause: str) -> FileFault:
         return FileFault(cause, int(self.lines[row]))

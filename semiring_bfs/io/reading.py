@@ -12,6 +12,7 @@ from ..checks import arguments
 from ..checks.values import shown
 from ..choices import FORMATS
 from ..model.local_graph import LocalGraph, block_of
+from ..model.names import Names
 from ..runtime.team import Share
 from ..sparse import build
 from . import relabel
@@ -22,6 +23,7 @@ from .folder import Folder
 from .formats import parts
 from .source import Source
 
+_TABLES, _WEIGHTED = ("edgelist", "parquet", "xlsx"), ("matrix_market", "dimacs", "metis")
 _DELIMITER = r"[\t ]|[!$&-/:-@\[-`{-~]{1,3}"
 #: The modules in `formats` that are not named after their format. Each is loaded when needed.
 _READERS = {
@@ -39,18 +41,24 @@ def read(path: object, options: Options) -> LocalGraph:
         edges = read_edges(source, options, Share())
         if isinstance(edges, LocalGraph):
             return edges
-        tally = edges.tally
-        edges.check(tally)
-        names, directed = relabel.relabel(edges), edges.is_directed(options.directed, tally)
+        (tails, heads), names, directed, notes = listed(edges, source, options)
         mirror = edges.mirrored or not directed
-        tails, heads = relabel.joined(edges.parts, by_row=options.directed is None)
         rows = build.from_edges(tails, heads, (names.n, names.n), mirror=mirror)
         del tails, heads
-        notes = edges.report(options, tally, source.layers) + source.notes
         graph = LocalGraph(block_of(rows, mirror), names, directed, tuple(notes))
         if options.directed is None and not graph.block.symmetric and graph.seems_one_way():
             graph.notes += (ONE_WAY,)
         return graph
+
+
+def listed(
+    edges: Edges, source: Source | Folder, options: Options
+) -> tuple[list[np.ndarray], Names, bool, list[str]]:
+    """A whole file's tails, heads and any values; its names; whether it is directed; its notes."""
+    edges.check(tally := edges.tally)
+    names, directed = relabel.relabel(edges), edges.is_directed(options.directed, tally)
+    notes = edges.report(options, tally, source.layers) + source.notes
+    return relabel.joined(edges, by_row=options.directed is None), names, directed, notes
 
 
 def file_name(path: object) -> str:
@@ -81,7 +89,10 @@ def read_edges(source: Source | Folder, options: Options, share: Share) -> Edges
         if reader not in ("edgelist", "parquet"):
             raise FileFault(f"a folder's parts must be Parquet or edge lists, not {format}")
         return parts.read(source, options, share, in_parquet=reader == "parquet")
-    if (options.columns and reader not in ("edgelist", "parquet", "xlsx")) or (
+    if options.values is not False and reader not in _TABLES + _WEIGHTED * (options.values is True):
+        kind = "is for tables" if reader in _WEIGHTED else "reads no weights"
+        raise FileFault(f"values={shown(options.values)} {kind}, and this is in {format} format")
+    if (options.columns and reader not in _TABLES) or (
         options.delimiter and reader not in ("edgelist", "parquet", "adjacency")
     ):
         raise FileFault(
@@ -99,6 +110,7 @@ def checked_options(
     header: object = None,
     drop_zeros: object = False,
     delimiter: str | None = None,
+    values: object = False,
 ) -> Options:
     if format is not None:
         arguments.choice("format", format, FORMATS)
@@ -110,6 +122,10 @@ def checked_options(
         not isinstance(delimiter, str) or not re.fullmatch(_DELIMITER, delimiter)
     ):
         raise ValueError(f"delimiter must be a tab, a space or punctuation, not {shown(delimiter)}")
+    if values is None or isinstance(values, bool | np.bool_):
+        values = bool(values)
+    elif not isinstance(values, str):
+        values = arguments.integer("values", values, 0)
     return Options(
         format,
         None if directed is None else arguments.flag("directed", directed),
@@ -117,4 +133,5 @@ def checked_options(
         None if header is None else arguments.flag("header", header),
         arguments.flag("drop_zeros", drop_zeros),
         delimiter or {"csv": ",", "tsv": "\t"}.get(format or ""),
+        values,
     )

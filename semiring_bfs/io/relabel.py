@@ -10,7 +10,7 @@ from ..foreign import ArrowArray
 from ..model.given_ids import as_integer_labels
 from ..model.labelling import Ids, number_integers, number_text, span
 from ..model.names import INTEGER, Names, TextLabels
-from .edges import Edges, Part, declared_graph
+from .edges import Edges, declared_graph
 from .fields import as_numbers
 
 _FLOAT = r"^-?((0|[1-9][0-9]{0,14})\.0|[0-9]\.[0-9]{18}e\+(0[0-9]|1[0-4]))$"
@@ -33,20 +33,29 @@ def relabel(edges: Edges) -> Names:
     return names
 
 
-def joined(parts: list[Part], by_row: bool) -> tuple[np.ndarray, np.ndarray]:
-    """All the edges as (tails, heads), emptying `parts`. `by_row` honours `both_ways`."""
-    tails, heads = [np.empty(0, np.int32)], [np.empty(0, np.int32)]
-    while parts:
-        part = parts.pop()
+def joined(edges: Edges, by_row: bool) -> list[np.ndarray]:
+    """All the tails, the heads and any values, emptying `parts`. `by_row` honours `both_ways`.
+
+    Where the other half of a matrix has other values, it is included.
+    """
+    columns: list[list[np.ndarray]] = [[np.empty(0, np.int32)], [np.empty(0, np.int32)], []]
+    while edges.parts:
+        part = edges.parts.pop()
         kept = slice(None) if part.edges is None else part.edges
-        tails.append(part.tails[kept])
-        heads.append(part.heads[kept])
+        tails, heads, *values = (
+            a[kept] for a in (part.tails, part.heads, part.values) if a is not None
+        )
+        found = [[tails, heads, *values]]
         if by_row and part.both_ways is not None:
             back = part.both_ways[kept]
-            tails, heads = [*tails, heads[-1][back]], [*heads, tails[-1][back]]
-    all_tails = np.concatenate(tails)
-    del tails
-    return all_tails, np.concatenate(heads)
+            found.append([array[back] for array in (heads, tails, *values)])
+        if values and edges.reflect:
+            back = tails != heads
+            found.append([heads[back], tails[back], edges.reflect(values[0][back])])
+        for arrays in found:
+            for column, array in zip(columns, arrays, strict=False):
+                column.append(array)
+    return [np.concatenate(columns.pop(0)) for _ in range(2 + bool(columns[2]))]
 
 
 def _integers(columns: list[np.ndarray], declared: int | None) -> Names:

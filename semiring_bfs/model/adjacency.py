@@ -70,6 +70,10 @@ class Adjacency(ABC):
     def edges_to_check(self, directed: bool) -> tuple[Ownership, Iterable[Edges]]:
         """The edges that a search follows, in batches, and the ownership that numbers them."""
 
+    def searchable(self) -> "Adjacency":
+        """Itself. A grid's transposed view has this method too, and builds a copy."""
+        return self
+
     def balance(self) -> dict[str, float]:
         """How evenly the processes are loaded, for `info`."""
         return {}

@@ -102,7 +102,7 @@ def graph_of(
 ) -> Adjacency:
     """The graph that a call on any input works on. Collective on a grid."""
     if isinstance(A, GraphFace):
-        return inside(A) if directed else inside(A).both_ways()
+        return inside(A).searchable() if directed else inside(A).both_ways()
     threads = threads or default_threads()
     return LocalGraph.for_one_call(A, directed, threads, many_searches=many_searches)
 

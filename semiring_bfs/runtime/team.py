@@ -49,7 +49,7 @@ class Team:
         """All processes' arrays, in order."""
         return array
 
-    def together(self) -> contextlib.AbstractContextManager[None]:
+    def together(self) -> contextlib.AbstractContextManager[object]:
         """If the body raises in any process, all raise its error. It must not communicate."""
         return _NOTHING
 

@@ -15,9 +15,9 @@ from tests.helpers import HAS_GRAPHBLAS
 
 PARTS = [searching, scaling, reading]
 if HAS_GRAPHBLAS:
-    from tests.distributed import algebra, operators
+    from tests.distributed import algebra, language, operators, programs
 
-    PARTS += [algebra, operators]
+    PARTS += [algebra, operators, language, programs]
 CASES = {case.__name__: case for part in PARTS for case in part.CASES}
 
 

@@ -51,7 +51,9 @@ def validate(
         The position of each vertex's parent: itself for a source, −1 if unreached. A masked
         item, or one that a ``graphblas.Vector`` or a `DistVector` lacks, is unreached too.
     """
-    graph: Adjacency = inside(A) if isinstance(A, GraphFace) else LocalGraph.as_given(A)
+    graph: Adjacency = (
+        inside(A).searchable() if isinstance(A, GraphFace) else LocalGraph.as_given(A)
+    )
     with graph.team.together():
         directed, max_depth = arguments.flag("directed", directed), arguments.depth_limit(max_depth)
     graph.team.same("the arguments of validate", directed, max_depth, isinstance(parents, Face))

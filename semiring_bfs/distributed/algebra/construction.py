@@ -55,11 +55,11 @@ def build_block(
         by_tail = build.from_edges(edges[0], edges[1], shape, mirror=late)
         if symmetric and ranks.size == 1:
             edges.clear()
-            by_tail = by_head = _stored(by_tail, storage)
+            by_tail = by_head = stored(by_tail, storage)
         else:
             del edges[0]
-            by_head = _stored(transpose(by_tail, spare=edges[0]), storage)
-            by_tail = _stored(by_tail, storage)
+            by_head = stored(transpose(by_tail, spare=edges[0]), storage)
+            by_tail = stored(by_tail, storage)
     return Block(by_tail, by_head, layout.tail_base), values
 
 
@@ -185,7 +185,7 @@ def _pack_by_holder(located: np.ndarray, size: int, counts: np.ndarray, out: np.
         counts[rank] = at - first
 
 
-def _stored(rows: Rows, storage: str) -> Rows:
+def stored(rows: Rows, storage: str) -> Rows:
     hypersparse = np.count_nonzero(rows.degrees()) < DCSC_BELOW * rows.nrows
     return rows.to_dcsc() if storage == "dcsc" or (storage == "auto" and hypersparse) else rows
 
@@ -195,7 +195,10 @@ def _least_values(tails: np.ndarray, heads: np.ndarray, values: np.ndarray) -> n
     ascending = (tails[1:] > tails[:-1]) | ((tails[1:] == tails[:-1]) & (heads[1:] > heads[:-1]))
     if ascending.all():  # As from a scattered CSR matrix.
         return values
-    order = np.lexsort((heads, tails))
+    if tails.itemsize == 4:  # One key sorts several times faster than two.
+        order = np.argsort(tails.astype(np.uint64) << 32 | heads)
+    else:
+        order = np.lexsort((heads, tails))
     tails, heads, first = tails[order], heads[order], np.ones(len(order), bool)
     first[1:] = (tails[1:] != tails[:-1]) | (heads[1:] != heads[:-1])
     return np.fmin.reduceat(values[order], np.flatnonzero(first)) if len(order) else values

@@ -85,7 +85,7 @@ def from_tuples(
 
 
 def _simple(layout: Layout, batches: Iterable[Batch], count: int, storage: str) -> GridMatrix:
-    return GridMatrix(layout, Supply(batches, count, mirror=True, loops=False), storage, False)
+    return GridMatrix.of(layout, Supply(batches, count, mirror=True, loops=False), storage, False)
 
 
 def _from_arrays(
@@ -98,7 +98,7 @@ def _from_arrays(
             raise ValueError("values must be given on every rank that has edges, or on none")
     layout = Layout.by_edges(ranks, n, edges[0], edges[1], mirror)
     supply = Supply(_in_batches(*edges), count, mirror, dtype=dtype)
-    return GridMatrix(layout, supply, storage, directed)
+    return GridMatrix.of(layout, supply, storage, directed)
 
 
 def _in_batches(*arrays: np.ndarray) -> Iterator[Batch]:

@@ -7,6 +7,7 @@ import numpy as np
 
 from ... import choices, engines
 from ...checks import arguments
+from ...engines.block import Block
 from ...engines.fused import pairs
 from ...model.adjacency import Adjacency, Edges
 from ...model.names import Names
@@ -32,22 +33,45 @@ class GridMatrix(Adjacency):
     ownership: Layout
     names: GridNames
 
-    def __init__(self, layout: Layout, supply: Supply, storage: str, directed: bool) -> None:
+    def __init__(
+        self, layout: Layout, block: Block, values: np.ndarray | None, storage: str, directed: bool
+    ) -> None:
         self.layout = self.ownership = layout
         self.ranks = ranks = layout.ranks
-        with ranks.together():
-            self.storage = arguments.choice("storage", storage, choices.STORAGES)
+        self.block, self.values, self.storage = block, values, storage
         self.directed, self.names = directed, GridNames(ranks, Names(layout.n), 0, layout.n)
-        self.block, self.values = construction.build_block(layout, supply, storage, not directed)
         self.loads = ranks.world.each(self.block.nnz).reshape(ranks.shape)
         self.nnz = int(self.loads.sum())
         #: Row pointers for the whole out-degrees of our own vertices.
         self.degree_sums = construction.degree_sums(layout, self.block.by_tail)
         self._prepared: set[tuple[str, str]] = set()
 
+    @classmethod
+    def of(cls, layout: Layout, supply: Supply, storage: str, directed: bool) -> "GridMatrix":
+        """From each rank's share of the edges."""
+        with layout.ranks.together():
+            storage = arguments.choice("storage", storage, choices.STORAGES)
+        return cls(
+            layout,
+            *construction.build_block(layout, supply, storage, not directed),
+            storage,
+            directed,
+        )
+
+    def with_block(self, block: Block, values: np.ndarray | None, directed: bool) -> "GridMatrix":
+        """Other entries between the same vertices, in the same layout."""
+        other = GridMatrix(self.layout, block, values, self.storage, directed)
+        other.names, other.notes = self.names, self.notes
+        return other
+
+    @property
+    def stored(self) -> "GridMatrix":
+        """The matrix whose blocks a product reads. Not collective."""
+        return self
+
     @property
     def nbytes(self) -> int:
-        values = 0 if self.values is None else self.values.nbytes
+        values = 0 if self.values is None else self.values.strides[0] * len(self.values)
         return self.block.nbytes + values + self.degree_sums.nbytes + self.names.nbytes
 
     @property
@@ -98,8 +122,9 @@ class GridMatrix(Adjacency):
     def both_ways(self) -> "GridMatrix":
         return self._mirrored if self.directed else self
 
-    def transposed(self) -> "GridMatrix":
-        return self._rebuilt(mirror=False) if self.directed or self.values is not None else self
+    def transposed(self) -> "GridMatrix | Transposed":
+        """Not collective."""
+        return Transposed(self) if self.directed or self.values is not None else self
 
     def _load_kernels(self, algebraic: bool) -> None:
         """Compile the kernels that only a grid uses, by sending an empty frontier."""
@@ -114,9 +139,11 @@ class GridMatrix(Adjacency):
 
     @cached
     def _mirrored(self) -> "GridMatrix":
-        return self._rebuilt(mirror=True)
+        return self.rebuilt(mirror=True)
 
-    def _rebuilt(self, mirror: bool) -> "GridMatrix":
+    def rebuilt(self, mirror: bool) -> "GridMatrix":
+        """The reverses of the edges; with `mirror`, the edges too."""
+
         def reverses() -> Iterator[Batch]:
             at = 0
             for edges in self.block.by_tail.batches(construction.BATCH):
@@ -131,6 +158,41 @@ class GridMatrix(Adjacency):
         layout = Layout.by_edges(self.ranks, self.n, heads, tails, mirror)
         dtype = None if self.values is None else self.values.dtype
         supply = Supply(reverses(), self.block.nnz, mirror, dtype=dtype)
-        other = GridMatrix(layout, supply, self.storage, self.directed and not mirror)
+        other = GridMatrix.of(layout, supply, self.storage, self.directed and not mirror)
         other.names, other.notes = self.names, self.notes
         return other
+
+
+class Transposed:
+    """Aᵀ. Products read A's own blocks the other way. Only a search builds a copy, once."""
+
+    def __init__(self, stored: GridMatrix) -> None:
+        self.stored, self.ranks, self.team, self.names = (
+            stored,
+            stored.ranks,
+            stored.ranks,
+            stored.names,
+        )
+        self.n, self.nnz, self.directed, self.notes = (
+            stored.n,
+            stored.nnz,
+            stored.directed,
+            stored.notes,
+        )
+        self.copy: GridMatrix | None = None
+
+    @property
+    def nbytes(self) -> int:
+        return (self.copy or self.stored).nbytes
+
+    def transposed(self) -> GridMatrix:
+        return self.stored
+
+    def searchable(self) -> GridMatrix:
+        """Collective."""
+        self.copy = self.copy or self.stored.rebuilt(mirror=False)
+        return self.copy
+
+    def both_ways(self) -> GridMatrix:
+        """Collective."""
+        return self.stored.both_ways()

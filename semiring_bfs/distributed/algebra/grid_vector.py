@@ -1,7 +1,8 @@
 """A sparse vector, of which each rank owns a piece: what is behind a `DistVector`."""
 
 import contextlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -21,6 +22,17 @@ class GridVector:
 
     def __init__(self, layout: Layout, held: GbVector | np.ndarray) -> None:
         self.layout, self.ranks, self.size, self._held = layout, layout.ranks, layout.n, held
+
+    @classmethod
+    def empty(cls, ranks: Ranks, dtype: GbType, size: int) -> "GridVector":
+        """Collective."""
+        with ranks.agreeing("dtype and size") as said:
+            gb, size = graphblas.start(), arguments.integer("size", size, 0, 2**60)
+            if (dtype := gb.dtypes.lookup_dtype(dtype)).np_type.kind not in "biufc":
+                raise TypeError(f"a vector on the grid holds numbers or booleans, not {dtype}")
+            said += [dtype.name, size]
+        layout = Layout.even(ranks, size)
+        return cls(layout, gb.Vector(dtype, layout.own_size))
 
     @classmethod
     def from_coo(
@@ -60,6 +72,14 @@ class GridVector:
             self._held = from_sorted(*self._own_entries(), self.layout.own_size)
         return self._held
 
+    @piece.setter
+    def piece(self, vector: GbVector) -> None:
+        self._held = vector
+
+    def in_place(self) -> GbVector:
+        """Our entries, in a Vector of the whole size."""
+        return from_sorted(*self.entries(), self.size)
+
     def summary(self) -> tuple[str, int]:
         """The values' type, and the entries on this rank."""
         if isinstance(self._held, np.ndarray):
@@ -90,9 +110,6 @@ class GridVector:
             self._held = from_sorted(*self.entries_by(layout), layout.own_size)
         self.layout = layout
 
-    def as_mask(self, complement: bool) -> GbMask:
-        return ~self.piece.S if complement else self.piece.S
-
     def check_fits(self, ranks: Ranks, size: int) -> None:
         if self.ranks is not ranks or self.size != size:
             where = "on the same grid" if self.ranks is ranks else "on another grid"
@@ -100,15 +117,11 @@ class GridVector:
 
     @contextlib.contextmanager
     def beside(self, *others: "GridVector") -> Iterator[None]:
-        """Lay this vector and the others out alike, for work on their pieces. Collective.
-
-        A vector that has met no matrix yet follows the first of the others.
-        """
+        """Lay this vector and the others out alike, for work on their pieces. Collective."""
         with self.ranks.together():
             for other in others:
                 other.check_fits(self.ranks, self.size)
-        even = self.layout == Layout.even(self.ranks, self.size)
-        layout = others[0].layout if even and others else self.layout
+        layout = common_layout([self, *others])
         for vector in self, *others:
             vector.move(layout)
         with self.ranks.together(), graphblas.threads(self.ranks.threads):
@@ -121,6 +134,31 @@ class GridVector:
         with graphblas.threads(self.ranks.threads):
             places, values = self._held.to_coo()
         return places.view(np.int64), values
+
+
+@dataclass(frozen=True)
+class Mask:
+    """`m.S`, `m.V` or the complement of one."""
+
+    vector: GridVector
+    structural: bool = True
+    complement: bool = False
+
+    def __invert__(self) -> "Mask":
+        return Mask(self.vector, self.structural, not self.complement)
+
+    def local(self) -> GbMask:
+        """The mask of our piece."""
+        mask = self.vector.piece.S if self.structural else self.vector.piece.V
+        return ~mask if self.complement else mask
+
+    def __repr__(self) -> str:
+        return f"<the mask {'~' * self.complement}m.{'S' if self.structural else 'V'} on the grid>"
+
+
+def common_layout(vectors: Sequence[GridVector]) -> Layout:
+    """That of the first vector which has met a matrix, so that it need not move back."""
+    return next((x.layout for x in vectors if not x.layout.is_even), vectors[0].layout)
 
 
 def from_sorted(indices: np.ndarray, values: np.ndarray | None, size: int) -> GbVector:

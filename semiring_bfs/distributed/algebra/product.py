@@ -1,17 +1,32 @@
-"""A matrix-vector product over any semiring: expand, multiply the block, fold."""
+"""A matrix-vector product over any semiring: expand, multiply the block, fold (Algorithm 3)."""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from ...engines.graphblas import gb
-from ...foreign import GbMatrix, GbOperator, GbVector
-from ..comm import phases
-from ..comm.layout import Layout
+from ...foreign import GbExpression, GbMask, GbMatrix, GbOperator, GbType, GbVector
 from .grid_matrix import GridMatrix
-from .grid_vector import GridVector, from_sorted
+from .grid_vector import GridVector, Mask, from_sorted
+from .sides import DENSE_FROM, Side
 
 
-def typed_semiring(semiring: GbOperator, x: GridVector, A: GridMatrix, forward: bool) -> GbOperator:
-    left, right = (x.piece.dtype, A.views.value_type())[:: 1 if forward else -1]
+class Product(NamedTuple):
+    """`x @ A` if `vector_first`, else `A @ x`; with Aᵀ in place of A if `transposed`."""
+
+    x: GridVector
+    A: GridMatrix
+    semiring: GbOperator
+    vector_first: bool
+    transposed: bool = False
+
+    @property
+    def forward(self) -> bool:
+        """Whether it leads from the tails of A's edges to their heads."""
+        return self.vector_first != self.transposed
+
+
+def typed_semiring(semiring: GbOperator, left: GbType, right: GbType) -> GbOperator:
     typed = getattr(semiring, "opclass", None) == "Semiring"
     if not typed and not isinstance(semiring, str | gb.core.operator.Semiring):
         raise TypeError(f"semiring must be one of graphblas.semiring, not {semiring!r}")
@@ -21,114 +36,102 @@ def typed_semiring(semiring: GbOperator, x: GridVector, A: GridMatrix, forward: 
         raise TypeError(f"{semiring} does not work on {left} and {right}") from None
 
 
-def vxm(
-    x: GridVector,
-    A: GridMatrix,
-    semiring: GbOperator,
-    mask: GridVector | None = None,
-    complement: bool = False,
-) -> GridVector:
-    """xᵀ ⊕.⊗ A: y[v] = ⊕ x[u] ⊗ A[u, v]. This is Algorithm 3. Collective."""
-    ranks, layout = A.ranks, A.layout
-    tails, values = phases.expand(layout, *_entries(x, layout, semiring))
-    with ranks.together():
-        heads, values = _multiply(A, tails, values, semiring, forward=True)
-    heads, values, counts = phases.fold(layout, heads, values)
-    piece = _merged(heads - layout.own.start, values, counts, layout.own_size, semiring.monoid)
-    return _masked(layout, piece, mask, complement)
+class Goal(NamedTuple):
+    """What will be done with a product, as far as that can save work."""
+
+    mask: Mask | None
+    #: The accumulator, if there is no mask, and our piece of the output is full.
+    into_full: GbOperator = None
 
 
-def mxv(
-    x: GridVector,
-    A: GridMatrix,
-    semiring: GbOperator,
-    mask: GridVector | None = None,
-    complement: bool = False,
-) -> GridVector:
-    """A ⊕.⊗ x: y[u] = ⊕ A[u, v] ⊗ x[v]. The same phases, backwards. Collective."""
-    ranks, layout = A.ranks, A.layout
-    row, column = ranks.row, ranks.column
-    places, values = _entries(x, layout, semiring)
-    heads = row.allgatherv((places + layout.own.start).astype(layout.index))[0]
-    values = None if values is None else row.allgatherv(values)[0]
-    with ranks.together():
-        tails, values = _multiply(A, heads, values, semiring, forward=False)
-    owners, places = layout.homes(tails.astype(np.int64) + layout.tail_base)
-    order, counts = column.by_rank(owners // row.size)
-    places = column.alltoallv(places[order].astype(layout.index), counts)[0]
-    piece = _merged(
-        places, *column.alltoallv(values[order], counts), layout.own_size, semiring.monoid
-    )
-    return _masked(layout, piece, mask, complement)
+def multiply(p: Product, goal: Goal) -> GbVector | GbExpression:
+    """Our piece of the product, which the caller must still mask. Collective.
+
+    Where the block's product is that piece already, it is left to the caller to compute, so that
+    GraphBLAS sees the mask, the accumulator and the output in one call.
+    """
+    layout, mask = p.A.layout, goal.mask
+    inner, outer = Side(layout, of_tails=p.forward), Side(layout, of_tails=not p.forward)
+    if p.semiring.is_positional:
+        indices, _ = inner.expand_list(p.x.piece, values=False)
+        under = _local_mask(p, len(indices), outer, mask)
+        with layout.ranks.together():
+            found = _by_position(p, indices, inner, under)
+        return merged(outer.fold_list(*found), p.semiring.monoid)
+    x = inner.expand(p.x.piece)
+    under = None if outer.is_own else _local_mask(p, x.nvals, outer, mask)
+    # Adding ⊕'s identity to an entry changes nothing. So a full output needs no structure from us,
+    # and SuiteSparse adds into a full vector faster than it builds a new one.
+    monoid = p.semiring.monoid
+    absorbs = goal.into_full is monoid.binaryop and monoid.name in ("plus", "min", "max")
+    full = not outer.is_own and not outer.channel.any(not absorbs or DENSE_FROM * x.nvals < x.size)
+    with layout.ranks.together():
+        matrix = p.A.views.with_values()
+        matrix = matrix.T if p.transposed else matrix
+        y = x.vxm(matrix, p.semiring) if p.vector_first else matrix.mxv(x, p.semiring)
+        if not matrix.nvals:  # Without rows, it would count as full.
+            y = gb.Vector(y.dtype, outer.size)
+        elif outer.is_own:
+            return y
+        elif full:
+            sums = gb.Vector.ss.import_full(np.full(outer.size, monoid.identity, y.dtype.np_type))
+            sums(monoid) << y
+            y = sums
+        else:
+            y = y.new(mask=under)
+    return merged(outer.fold(y), monoid)
 
 
-def _masked(
-    layout: Layout, piece: GbVector, mask: GridVector | None, complement: bool
-) -> GridVector:
-    if mask:
-        mask.move(layout)
-        piece = piece.dup(mask=mask.as_mask(complement))
-    return GridVector(layout, piece)
+def merged(vectors: list[GbVector], monoid: GbOperator) -> GbVector:
+    """⊕ of what came from each rank."""
+    while len(vectors) > 1:
+        vectors = [*vectors[2:], vectors[0].ewise_add(vectors[1], monoid).new()]
+    return vectors[0]
 
 
-def _entries(
-    x: GridVector, layout: Layout, semiring: GbOperator
-) -> tuple[np.ndarray, np.ndarray | None]:
-    """The places of our piece's entries, and its values unless the semiring ignores them."""
-    x.move(layout)
-    places, values = x.piece.to_coo(values=not semiring.is_positional)
-    return places.view(np.int64), values
+def _local_mask(p: Product, entries: int, outer: Side, mask: Mask | None) -> GbMask | None:
+    """The mask over the block's outputs, if sending it costs less than the work it may save."""
+    if mask is None or outer.is_own:
+        return mask and mask.local()
+    block, piece = p.A.block, mask.vector.piece
+    # Forwards, each entry of x reads a row. Backwards, every row is read.
+    work = entries * block.nnz // max(block.tails, 1) if p.forward else block.nnz
+    work, size = outer.channel.sum([work, piece.nvals]).tolist()
+    if 4 * work < outer.channel.size * min(DENSE_FROM * size, outer.size):
+        return None
+    places = outer.expand(piece if mask.structural else piece.dup(mask=piece.V), values=False)
+    return ~places.S if mask.complement else places.S
 
 
-def _multiply(
-    A: GridMatrix,
-    indices: np.ndarray,
-    values: np.ndarray | None,
-    semiring: GbOperator,
-    forward: bool,
+def _by_position(
+    p: Product, indices: np.ndarray, inner: Side, mask: GbMask | None
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The block's product: from its tails to its heads if `forward`, else the other way."""
-    layout, views, name = A.layout, A.views, semiring.binaryop.name.removeprefix("ss.")
+    """The block's product over a semiring whose ⊗ gives an index, which must be a global one."""
+    views, semiring, name = p.A.views, p.semiring, p.semiring.binaryop.name.removeprefix("ss.")
 
     def product(
         matrix: GbMatrix, values: np.ndarray | None, semiring: GbOperator
     ) -> tuple[np.ndarray, np.ndarray]:
-        x = from_sorted(indices, values, matrix.nrows if forward else matrix.ncols)
+        if not len(indices):
+            return np.empty(0, np.uint64), np.empty(0, semiring.return_type.np_type)
+        x = from_sorted(indices, values, inner.size)
         if values is None:
             x.ss.config["sparsity_control"] = "sparse"
-        y = x.vxm(matrix, semiring) if forward else matrix.mxv(x, semiring)
-        outer, results = y.new().to_coo()
-        return outer.astype(layout.index), results
+        y = x.vxm(matrix, semiring) if p.forward else matrix.mxv(x, semiring)
+        return y.new(mask=mask).to_coo()
 
-    def as_vertices(inner: np.ndarray) -> np.ndarray:
-        return inner.astype(np.int64) + layout.tail_base if forward else layout.head_vertices(inner)
+    def with_monoid(times: GbOperator) -> GbOperator:
+        return gb.semiring.get_semiring(semiring.monoid.parent, times)[semiring.return_type]
 
-    if not semiring.is_positional:
-        return product(views.with_values(), values, semiring)
     if name == "secondi" and semiring.monoid.name in ("min", "any", "max"):
         # A block numbers its vertices in order, so a chosen index can be made global afterwards.
-        outer, results = product(views.pattern(), None, semiring)
-        return outer, as_vertices(results).astype(results.dtype)
+        outputs, results = product(views.pattern(), None, semiring)
+        return outputs, inner.vertices(results).astype(results.dtype)
     # Any other index is made a value, of x or of A. A vector's own second index is 0.
-    index, one, kind = name.removesuffix("1"), name.endswith("1"), semiring.return_type
-    of_x = gb.binary.first if forward else gb.binary.second
-    if index == ("secondj" if forward else "firsti"):
+    index, one = name.removesuffix("1"), name.endswith("1")
+    if index == ("secondj" if p.vector_first else "firsti"):
         ones = np.full(len(indices), one, np.int64)
-        plus = gb.semiring.get_semiring(semiring.monoid.parent, gb.binary.plus)[kind]
-        return product(views.with_vertices(of_heads=forward), ones, plus)
-    offered = as_vertices(indices) * (index in ("firstj", "secondi")) + one
-    return product(
-        views.pattern(), offered, gb.semiring.get_semiring(semiring.monoid.parent, of_x)[kind]
-    )
-
-
-def _merged(
-    places: np.ndarray, values: np.ndarray, counts: np.ndarray, size: int, monoid: GbOperator
-) -> GbVector:
-    """⊕ of the ascending runs that came from each rank."""
-    cuts = np.cumsum(counts)[:-1]
-    runs = zip(np.split(places, cuts), np.split(values, cuts), strict=True)
-    vectors = [from_sorted(*run, size) for run in runs]
-    while len(vectors) > 1:
-        vectors = [*vectors[2:], vectors[0].ewise_add(vectors[1], monoid).new()]
-    return vectors[0]
+        return product(views.with_vertices(of_heads=p.forward), ones, with_monoid(gb.binary.plus))
+    offered = inner.vertices(indices) * (index in ("firstj", "secondi")) + one
+    of_x = gb.binary.first if p.forward else gb.binary.second
+    return product(views.pattern(), offered, with_monoid(of_x))

@@ -8,8 +8,8 @@ from ...io import reading, relabel
 from ...io.edges import ONE_WAY, Edges, Options
 from ...io.errors import NotShareable, blaming
 from ...model.labelling import narrowed
-from ...model.local_graph import LocalGraph
 from ...model.names import IntegerLabels, Names
+from ...runtime.team import Share
 from ..comm.ranks import Ranks
 from . import edge_sources
 from .grid_matrix import GridMatrix
@@ -23,12 +23,31 @@ def read(ranks: Ranks, storage: str, path: object, options: Options) -> GridMatr
     ranks.same("the options for reading", options)
     if not piped and ranks.size > 1 and (shared := _read_share(ranks, path, options)):
         return _from_shares(ranks, path, *shared, options, storage)
+    if options.values is not False:
+        return _weighted_from_first(ranks, path, options, storage)
     graph = None
     with ranks.together():
         graph = reading.read(path, options) if ranks.rank == 0 else None
     A = edge_sources.scatter(ranks, graph, 0, storage)
     A.notes = ranks.world.comm.bcast(graph and graph.notes)
     return A
+
+
+def _weighted_from_first(ranks: Ranks, path: object, options: Options, storage: str) -> GridMatrix:
+    """Rank 0 reads it all, and keeps the labels."""
+    arrays, names, facts = [np.empty(0, np.int32)] * 2, Names(0), None
+    with ranks.together():
+        if ranks.rank == 0:
+            with reading.opened(path) as source:
+                edges = reading.read_edges(source, options, Share())
+                assert isinstance(edges, Edges)
+                edges.check_values(options)
+                arrays, names, *said = reading.listed(edges, source, options)
+                facts = edges, *said  # It has no parts by now.
+                edges.names = edges.interner = None
+    edges, directed, notes = ranks.world.comm.bcast(facts)
+    grid_names = GridNames.held_by(ranks, names, 0)
+    return _built(ranks, edges, arrays, grid_names, directed, notes, options, storage)
 
 
 def _read_share(
@@ -39,6 +58,8 @@ def _read_share(
     try:
         with in_shares, reading.opened(path, shared=True) as source:
             edges = reading.read_edges(source, options, ranks.share)
+            if isinstance(edges, Edges):
+                edges.check_values(options)
     except NotShareable:
         shareable = False
     except Exception as error:  # It may come of a share that starts in the wrong place.
@@ -48,7 +69,7 @@ def _read_share(
     with ranks.together():
         if fault:
             raise fault
-    assert not isinstance(edges, LocalGraph)
+    assert isinstance(edges, Edges)  # A finished graph cannot be shared.
     return edges, source.notes, source.layers
 
 
@@ -66,15 +87,30 @@ def _from_shares(
     with ranks.together(), blaming(reading.file_name(path)):
         edges.check(tally)
     names, directed = _relabel(ranks, edges), edges.is_directed(options.directed, tally)
-    tails, heads = relabel.joined(edges.parts, by_row=options.directed is None)
+    arrays = relabel.joined(edges, by_row=options.directed is None)
+    notes = edges.report(options, tally, layers) + sorted({n for _, more in reports for n in more})
+    return _built(ranks, edges, arrays, names, directed, notes, options, storage)
+
+
+def _built(
+    ranks: Ranks,
+    edges: Edges,
+    arrays: list[np.ndarray],
+    names: GridNames,
+    directed: bool,
+    notes: list[str],
+    options: Options,
+    storage: str,
+) -> GridMatrix:
+    tails, heads, *values = arrays
+    reflected = options.values is not False and edges.reflect is not None
+    as_listed = reflected or (directed and not edges.mirrored)
     A = edge_sources.from_edges(
-        ranks, tails, heads, names.n, directed and not edges.mirrored, None, storage
+        ranks, tails, heads, names.n, as_listed, next(iter(values), None), storage
     )
     A.directed, A.names = directed, names
-    notes = edges.report(options, tally, layers) + sorted({n for _, more in reports for n in more})
-    A.notes = tuple(
-        notes + [ONE_WAY] * (directed and options.directed is None and A.seems_one_way())
-    )
+    one_way = directed and options.directed is None and A.seems_one_way()
+    A.notes = tuple(notes + [ONE_WAY] * one_way)
     return A
 
 

@@ -1,4 +1,4 @@
-"""Reduce a vector in two stages: each rank's piece, then the ranks' results.
+"""Reduce in two stages: each rank's piece or block, then the ranks' results.
 
 A monoid serves for both. An aggregator may not: the count of some counts is not their sum.
 """
@@ -6,8 +6,11 @@ A monoid serves for both. An aggregator may not: the count of some counts is not
 import numpy as np
 
 from ...engines.graphblas import gb
-from ...foreign import GbOperator, GbScalar, GbVector
+from ...foreign import GbExpression, GbOperator, GbScalar, GbVector
+from .grid_matrix import GridMatrix
 from .grid_vector import GridVector
+from .product import merged
+from .sides import Side
 
 # The second stage of each of python-graphblas's aggregators.
 _ITSELF = {"sum", "prod", "all", "any", "min", "max", "any_value", "bitwise_all", "bitwise_any"}
@@ -20,24 +23,33 @@ _PICKED_BY |= {name: name for name in ("argmin", "argmax", "first_index", "last_
 
 def typed_reducer(piece: GbVector, op: GbOperator) -> GbOperator:
     """The monoid or aggregator that python-graphblas would apply, if we can apply it in stages."""
-    op = piece.reduce(op).op
+    return _in_stages(piece.reduce(op).op)
+
+
+def typed_line_reducer(A: GridMatrix, op: GbOperator) -> GbOperator:
+    """The same for a matrix's rows or columns."""
+    op = _in_stages(gb.Matrix(A.views.value_type(), 1, 1).reduce_rowwise(op).op)
+    if op.opclass == "Aggregator" and op.name in _PICKED_BY:
+        raise NotImplementedError(f"the aggregator {op.name} is not supported on a grid's matrix")
+    return op
+
+
+def _in_stages(op: GbOperator) -> GbOperator:
     if op.opclass == "Aggregator" and not _is_built_in(op.parent):
-        raise ValueError(f"the aggregator {op.name} cannot be applied to a vector's pieces in turn")
+        raise ValueError(f"the aggregator {op.name} cannot be applied to each rank's part in turn")
     return op
 
 
 def reduce(x: GridVector, op: GbOperator) -> GbScalar:
     """Collective."""
-    world, piece = x.ranks.world, x.piece
+    piece = x.piece
     name = op.name if op.opclass == "Aggregator" else None
     if name in _PICKED_BY:
         return _pick(x, op)
     if name is None or name in _ITSELF or name in _SUMMED:
         part = piece.reduce(op).new()
-        values, _ = world.allgatherv(np.array([part.value] * part.nvals, part.dtype.np_type))
-        parts = gb.Vector.from_coo(np.arange(len(values)), values, size=world.size)
         second = op if name is None else gb.agg.sum if name in _SUMMED else op.parent
-        return parts.reduce(second).new(part.dtype)
+        return _of_all(x, part).reduce(second).new(part.dtype)
     # A mean or the like. python-graphblas keeps its ingredients and its formula private.
     ingredients = []
     for part in op.parent._composite:  # noqa: SLF001
@@ -45,6 +57,40 @@ def reduce(x: GridVector, op: GbOperator) -> GbScalar:
         ingredients.append(gb.Vector(value.dtype, 1))
         ingredients[-1][0] << value
     return op.parent._finalize(*ingredients, {}).new()[0].new(op.return_type)  # noqa: SLF001
+
+
+def reduce_lines(A: GridMatrix, op: GbOperator, of_tails: bool) -> GbVector:
+    """Our piece of the reduction of each row of A, or else of each column. Collective."""
+    side, name = Side(A.layout, of_tails), op.name if op.opclass == "Aggregator" else None
+    if name is not None and name not in _ITSELF | _SUMMED:
+        parts = [reduce_lines(A, part[op.type], of_tails) for part in op.parent._composite]  # noqa: SLF001
+        return op.parent._finalize(*parts, {}).new(op.return_type)  # noqa: SLF001
+    with A.ranks.together():
+        matrix = A.views.with_values()
+        lines = (matrix.reduce_rowwise if of_tails else matrix.reduce_columnwise)(op)
+        part = lines.new() if matrix.nvals else gb.Vector(lines.dtype, side.size)
+    if len(parts := side.fold(part)) == 1 or name is None or not A.layout.own_size:
+        return merged(parts, op if name is None else gb.monoid.any)
+    stacked = gb.Matrix(part.dtype, len(parts), A.layout.own_size)
+    for row, vector in enumerate(parts):
+        stacked[row, :] << vector
+    return stacked.reduce_columnwise(gb.agg.sum if name in _SUMMED else op.parent).new(part.dtype)
+
+
+def inner(x: GridVector, y: GridVector, semiring: GbOperator) -> GbExpression:
+    """⊕ x[i] ⊗ y[i]: the ranks' results, which the caller is left to reduce. Collective."""
+    with x.beside(y):
+        one, other = (x.in_place(), y.in_place()) if semiring.is_positional else (x.piece, y.piece)
+        part = one.inner(other, semiring).new()
+    return _of_all(x, part).reduce(semiring.monoid)
+
+
+def _of_all(x: GridVector, part: GbScalar) -> GbVector:
+    """Every rank's scalar, unless it is empty."""
+    # To SuiteSparse a piece of size 0 is full, and its dot product is ⊕'s identity, not empty.
+    ours = [part.value] * min(part.nvals, x.layout.own_size)
+    values, _ = x.ranks.world.allgatherv(np.array(ours, part.dtype.np_type))
+    return gb.Vector.from_coo(np.arange(len(values)), values, size=x.ranks.size)
 
 
 def _pick(x: GridVector, op: GbOperator) -> GbScalar:

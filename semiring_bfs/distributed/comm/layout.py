@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model.ownership import Ownership
+from ...runtime.forks import cached
 from ...sparse import bitmap
 from ...sparse.rows import index_type
 from .dealing import Dealing
@@ -54,11 +55,16 @@ class Layout(Ownership):
         return cls(ranks, Dealing.by_edges(ranks, n, ranks.shape, tails, heads, mirror))
 
     def __eq__(self, other: object) -> bool:
-        return other is self or (
-            isinstance(other, Layout)
-            and self.dealing.shift == other.dealing.shift
-            and np.array_equal(self.dealing.cuts, other.dealing.cuts)
-        )
+        return isinstance(other, Layout) and self.key == other.key
+
+    @cached
+    def key(self) -> tuple[int, ...]:
+        """What tells it from the other layouts of its grid."""
+        return self.dealing.shift, *self.dealing.cuts.tolist()
+
+    @cached
+    def is_even(self) -> bool:
+        return self == Layout.even(self.ranks, self.n)
 
     def vertices(self, places: np.ndarray) -> np.ndarray:
         return self.dealing.vertices(self.i, self.j, places.astype(np.int64) + self.own.start)
@@ -92,25 +98,34 @@ class Layout(Ownership):
         return self.ranks.world.route(*self.homes(vertices))[0]
 
     def at_tails(self, piece: np.ndarray) -> np.ndarray:
-        joined, counts = self.ranks.column.allgatherv(piece)
+        joined, _ = self.ranks.column.allgatherv(piece, self.dealing.sizes[:, self.j])
         items = np.empty(self.tails, piece.dtype)
-        for i, part in enumerate(np.split(joined, np.cumsum(counts)[:-1])):
-            items[self._tails_of(i)] = part
+        items[self._tails_by_owner] = joined
         return items
 
     def at_heads(self, piece: np.ndarray) -> np.ndarray:
         return self.ranks.row.allgatherv(np.pad(piece, (0, -len(piece) % 64)))[0]
 
-    def summed_over_heads(self, items: np.ndarray) -> np.ndarray:
+    def from_heads(self, items: np.ndarray) -> np.ndarray:
+        """Given an item per head, a row from each rank with those for our piece. Collective."""
         parts = np.concatenate([items[start:stop] for start, stop in self.pieces])
         arrived, _ = self.ranks.row.alltoallv(parts, self.dealing.sizes[self.i])
-        return arrived.reshape(self.dealing.pc, self.own_size).sum(axis=0, dtype=items.dtype)
+        return arrived.reshape(self.dealing.pc, self.own_size)
+
+    def from_tails(self, items: np.ndarray) -> np.ndarray:
+        """The same for an item per tail."""
+        parts = items.take(self._tails_by_owner)
+        arrived, _ = self.ranks.column.alltoallv(parts, self.dealing.sizes[:, self.j])
+        return arrived.reshape(self.dealing.pr, self.own_size)
+
+    def summed_over_heads(self, items: np.ndarray) -> np.ndarray:
+        return self.from_heads(items).sum(axis=0, dtype=items.dtype)
 
     def summed_over_tails(self, items: np.ndarray) -> np.ndarray:
         """Our piece of the sum, over all blocks, of an item per tail. Collective."""
-        parts = np.concatenate([items[self._tails_of(i)] for i in range(self.dealing.pr)])
-        arrived, _ = self.ranks.column.alltoallv(parts, self.dealing.sizes[:, self.j])
-        return arrived.reshape(self.dealing.pr, self.own_size).sum(axis=0, dtype=np.int64)
+        sums = self.from_tails(items).sum(axis=0, dtype=np.int64)
+        del self._tails_by_owner  # A matrix that is only searched has no more use for it.
+        return sums
 
     def gathered(self, piece: np.ndarray, root: int) -> np.ndarray:
         """The whole array on `root`, and an empty one elsewhere. Collective."""
@@ -120,6 +135,8 @@ class Layout(Ownership):
             whole[self.owned_by(rank)] = part
         return whole
 
-    def _tails_of(self, i: int) -> np.ndarray:
-        """Those of our block's tails that row i owns."""
-        return self.owned_by(i * self.dealing.pc + self.j) - self.tail_base
+    @cached
+    def _tails_by_owner(self) -> np.ndarray:
+        """Our block's tails: those that the first grid row owns, then the second, and so on."""
+        owners = range(self.j, self.ranks.size, self.dealing.pc)
+        return np.concatenate([self.owned_by(rank) for rank in owners]) - self.tail_base

@@ -108,31 +108,42 @@ class Ranks(Team):
     def joined(self, array: np.ndarray) -> np.ndarray:
         return self.world.allgatherv(array)[0]
 
-    @contextlib.contextmanager
-    def together(self) -> Iterator[None]:
+    def together(self) -> contextlib.AbstractContextManager[object]:
         """If the body raises on any rank, all raise the lowest such rank's error. Collective.
 
         The body must not communicate. Without this, the other ranks would wait for ever.
         """
-        world, error = self.world, None
+        return self.agreeing("")
+
+    @contextlib.contextmanager
+    def agreeing(self, what: str) -> Iterator[list[object]]:
+        """`together`, which also raises unless the body lists the same values on every rank."""
+        world, error, said, digest = self.world, None, list[object](), 0
         try:
-            yield
+            yield said
+            digest = (
+                int.from_bytes(hashlib.sha256(ascii(said).encode()).digest()[:7]) if said else 0
+            )
         except Exception as caught:
             error = caught
-        first = self.size - int(world.max(0 if error is None else self.size - self.rank))
-        if first < self.size:
+        last, high, low = world.max(
+            [0 if error is None else self.size - self.rank, digest, -digest]
+        )
+        if last:
+            first = self.size - int(last)
             copy = world.comm.bcast(_portable(error) if self.rank == first else None, first)
             raised = error if self.rank == first and type(error) is type(copy) else copy
-            raised.on_every_rank = True  # type: ignore[union-attr]
-            raise raised  # type: ignore[misc]
+        elif high + low:
+            raised = ValueError(f"{what or 'the call'} must be the same on every rank")
+        else:
+            return
+        raised.on_every_rank = True  # type: ignore[union-attr]
+        raise raised  # type: ignore[misc]
 
     def same(self, what: str, *values: object) -> None:
         """Raise on every rank unless all were given the same values. Collective."""
-        plain = [v.tolist() if isinstance(v, np.ndarray | np.generic) else v for v in values]
-        digest = int.from_bytes(hashlib.sha256(ascii(plain).encode()).digest()[:7])
-        if self.world.max([digest, -digest]).sum():
-            with self.together():
-                raise ValueError(f"{what} must be the same on every rank")
+        with self.agreeing(what) as said:
+            said += [v.tolist() if isinstance(v, np.ndarray | np.generic) else v for v in values]
 
     def require(self, nbytes: int, what: str) -> None:
         """Raise MemoryError on all ranks unless each host holds what its ranks need. Collective."""

@@ -1,30 +1,48 @@
 """`DistVector`: the public face of a vector on the grid."""
 
-from typing import cast
-
-import numpy as np
+import sys
+from collections.abc import Callable
+from types import ModuleType
+from typing import TYPE_CHECKING, Any, NoReturn, Self
 
 from ...checks import arguments
-from ...checks.values import is_instance, shown, unwrapped
-from ...foreign import GbOperator, GbScalar, GbType, GbVector, Numbers
+from ...display import text
+from ...foreign import GbExpression, GbOperator, GbType, GbVector, Numbers
 from ...model.adjacency import GraphFace
 from ...model.face import Face, argument, face
 from ...runtime import graphblas
 from ..algebra.grid_matrix import GridMatrix
-from ..algebra.grid_vector import GridVector
+from ..algebra.grid_vector import GridVector, Mask
 from ..comm.grid import Grid, grid_of
 from ..comm.ranks import Ranks
+from .arithmetic import Arithmetic, with_updates
+from .mistakes import missing, raising_on_all
+
+if TYPE_CHECKING:
+    from .expressions import Expression
+    from .updates import Entry, Updater
+
+_THEIRS = ("ewise_union", "outer", "diag", "reposition", "resize", "build", "ss", "to_", "isclose")
 
 
-class DistVector(Face[GridVector]):
-    """A distributed ``graphblas.Vector``. Every method is collective.
+class DistVector(Face[GridVector], Arithmetic):
+    """A distributed ``graphblas.Vector``, at first empty. Collective.
 
-    The methods take python-graphblas's operators and follow its meanings, but compute at once.
-    Masks are structural: only the places of their entries count.
+    ``w(mask, accum, replace=True) << expression`` means what it means in python-graphblas, and
+    every rank must make the same statement. The methods that take `complement` or return a
+    DistVector compute at once, and their masks are structural.
     """
 
-    def __init__(self) -> None:
-        raise TypeError("make a DistVector with DistVector.from_coo(grid, indices, values, size=n)")
+    def __new__(cls, *_: object, **__: object) -> Self:
+        if "graphblas.core.vector" in sys.modules:
+            _admit(cls)
+        return super().__new__(cls)
+
+    def __init__(
+        self, grid: Grid, dtype: GbType = float, size: int = 0, *, name: str | None = None
+    ) -> None:
+        self._inner = GridVector.empty(argument(grid, Ranks, "grid must be a Grid"), dtype, size)
+        _admit(type(self))
 
     @classmethod
     def from_coo(
@@ -63,7 +81,86 @@ class DistVector(Face[GridVector]):
     @property
     def nvals(self) -> int:
         """The number of entries on all ranks."""
-        return int(self._inner.ranks.sum(self._inner.summary()[1]))
+        with self._inner.ranks.together():
+            here = self._inner.summary()[1]
+        return int(self._inner.ranks.sum(here))
+
+    @property
+    def S(self) -> Mask:
+        """The mask of the places that have an entry. Not collective."""
+        return Mask(self._inner)
+
+    @property
+    def V(self) -> Mask:
+        """The mask of the places whose entry is true. Not collective."""
+        return Mask(self._inner, structural=False)
+
+    def __call__(self, *given: object, **named: object) -> "Updater":
+        with raising_on_all(self._inner.ranks):
+            return _updates().Updater(
+                self._inner, _updates().update_of(self._inner, *given, **named)
+            )
+
+    def __lshift__(self, value: object) -> None:
+        self() << value
+
+    update = __lshift__
+
+    def __getitem__(self, keys: object) -> "Entry":
+        x, updates = self._inner, _updates()
+        with raising_on_all(x.ranks):
+            return updates.Entry(x, updates.Update(), updates.index_of(keys, x.size))
+
+    def __setitem__(self, keys: object, value: object) -> None:
+        self[keys] << value
+
+    def __delitem__(self, keys: object) -> None:
+        self[keys] << graphblas.start().Scalar(self.dtype)
+
+    def __contains__(self, index: object) -> bool:
+        return self[index].value is not None
+
+    def get(self, index: int, default: object = None) -> object:
+        """The entry at an index, or `default` if there is none."""
+        return self[index].get(default)
+
+    def clear(self) -> None:
+        """Remove all entries."""
+        with self._inner.beside():
+            self._inner.piece.clear()
+
+    def __matmul__(self, other: object) -> "Expression":
+        if isinstance(other, DistVector | _expressions().Expression):
+            return _expressions().Inner(lambda semiring: self.inner(other, semiring))
+        return _expressions().product_infix(self._inner.ranks, self, other, vector_first=True)
+
+    def __or__(self, other: object) -> "Expression":
+        return _expressions().element_wise(type(self), self._inner.ranks, "ewise_add", self, other)
+
+    def __and__(self, other: object) -> "Expression":
+        return _expressions().element_wise(type(self), self._inner.ranks, "ewise_mult", self, other)
+
+    def inner(self, y: "DistVector", semiring: GbOperator = "plus_times") -> GbExpression:
+        """``⊕ x[i] ⊗ y[i]``, as python-graphblas's scalar expression."""
+        from ..algebra import product, reduction, terms
+
+        x = self._inner
+        with raising_on_all(x.ranks):
+            other = _expressions().vector_of(y)
+        with x.ranks.agreeing("the semiring") as said:
+            semiring = product.typed_semiring(semiring, x.piece.dtype, other.piece.dtype)
+            said.append(terms.plainly(semiring))
+        return reduction.inner(x, other, semiring)
+
+    def apply(self, op: GbOperator, right: object = None, *, left: object = None) -> "Expression":
+        """`op` of each entry, or of each entry and a scalar."""
+        return self._unary("apply", op, right=right, left=left)
+
+    def select(self, op: GbOperator, thunk: object = None) -> "Expression":
+        """The entries for which `op` holds, or those under a mask."""
+        if isinstance(op, Mask | DistVector | _expressions().Expression) and thunk is None:
+            return self.dup(mask=op)  # type: ignore[return-value]
+        return self._unary("select", op, thunk=thunk)
 
     def vxm(
         self,
@@ -77,7 +174,7 @@ class DistVector(Face[GridVector]):
 
         With `complement`, it is kept only where the mask has no entry.
         """
-        return multiplied(self._inner.ranks, self, A, semiring, mask, complement, forward=True)
+        return multiplied(self._inner.ranks, self, A, semiring, mask, complement, vector_first=True)
 
     def assign(
         self,
@@ -92,16 +189,9 @@ class DistVector(Face[GridVector]):
         Under the mask this vector becomes `y`, so it loses the entries that `y` lacks, unless
         `accum` merges the two. Outside the mask it is unchanged.
         """
-        x = self._inner
-        with x.ranks.together():
-            under, source = _mask(mask, complement), _vector(y) if isinstance(y, Face) else None
-        with x.beside(*filter(None, (source, under))):
-            target = x.piece(mask=under and under.as_mask(complement), accum=accum)
-            _by_value(target.kwargs["accum"])
-            if source:
-                target << source.piece
-            else:
-                target[:] << _scalar(y)
+        with raising_on_all(self._inner.ranks):
+            under = _structural(mask, complement)
+        self(mask=under, accum=accum) << y
 
     def ewise_add(self, y: "DistVector", op: GbOperator = "plus") -> "DistVector":
         """The union of two vectors' entries, with `op` where both have one."""
@@ -118,11 +208,30 @@ class DistVector(Face[GridVector]):
             differs = not x.piece.isequal(other.piece)
         return not x.ranks.any(differs)
 
-    def dup(self) -> "DistVector":
-        """A copy."""
+    def dup(
+        self,
+        dtype: GbType = None,
+        *,
+        clear: bool = False,
+        mask: object = None,
+        name: str | None = None,
+    ) -> "DistVector":
+        """A copy: of another type, of the entries under a mask, or of none of them."""
         x = self._inner
-        with graphblas.threads(x.ranks.threads):
-            return face(type(self), GridVector(x.layout, x.piece.dup()))
+        if mask is not None and not clear:
+            return (
+                _expressions()
+                .Expression(type(self), _expressions().term_of(self))
+                .new(dtype, mask=mask)
+            )
+        with raising_on_all(x.ranks), graphblas.threads(x.ranks.threads):
+            return face(type(self), GridVector(x.layout, x.piece.dup(dtype, clear=clear)))
+
+    def new(
+        self, dtype: GbType = None, *, mask: object = None, name: str | None = None
+    ) -> "DistVector":
+        """`dup`, so that what a method has computed at once also serves as an expression."""
+        return self.dup(dtype, mask=mask)
 
     def reduce(self, monoid: GbOperator = "plus") -> complex | None:
         """All values combined by a monoid or aggregator, as a Python scalar; None without any."""
@@ -150,17 +259,57 @@ class DistVector(Face[GridVector]):
         kind, here = self._inner.summary()
         return f"<DistVector: size {self.size:,}, {kind}, {here:,} entries here>"
 
+    def _repr_html_(self) -> str:
+        x, (kind, here) = self._inner, self._inner.summary()
+        rows = zip(*(column[:5].tolist() for column in x.entries()), strict=True)
+        facts = {"type": kind, f"entries on rank {x.ranks.rank}": f"{here:,}"}
+        table = [("index", "value"), *rows, *[("…", "…")] * (here > 5)] if here else []
+        return text.html_card(f"DistVector of size {self.size:,}", facts, table)
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> NoReturn:
+            missing(self, name, _THEIRS)
+
+    __iter__ = None
+
     def _operand(self, y: object) -> GridVector:
-        with self._inner.ranks.together():
-            return _vector(y)
+        with raising_on_all(self._inner.ranks):
+            return _expressions().vector_of(y)
+
+    def _unary(self, method: str, op: GbOperator, **scalars: object) -> "Expression":
+        with raising_on_all(self._inner.ranks):
+            term = _expressions().applied(self._inner, method, op, **scalars)
+        return _expressions().Expression(type(self), term)
 
     def _element_wise(self, method: str, y: "DistVector", op: GbOperator) -> "DistVector":
         x, other = self._inner, self._operand(y)
         with x.beside(other):
             expression = getattr(x.piece, method)(other.piece, op)
-            _by_value(expression.op)
+            if getattr(expression.op, "is_positional", False):
+                raise ValueError(f"{expression.op} is positional; write op(x | y) or op(x & y)")
             piece = expression.new()
         return face(type(self), GridVector(x.layout, piece))
+
+    def _arithmetic(self, op: Callable[..., Any], *others: object) -> "Expression":
+        from ..algebra import terms
+
+        with raising_on_all(self._inner.ranks):
+            vectors, scalars = _updates().operands(self._inner, others)
+            term = terms.by_entry(lambda *pieces: op(*pieces, *scalars), vectors, *scalars)
+            return _expressions().Expression(type(self), term)
+
+    def _in_place(self, op: Callable[..., Any], other: object) -> Self:
+        x = self._inner
+        with raising_on_all(x.ranks):
+            vectors, scalars = _updates().operands(x, [other])
+        x.ranks.same("the statement", op.__name__, *map(str, scalars))
+        with x.beside(*vectors[1:]):
+            op(*(vector.piece for vector in vectors), *scalars)
+        return self
+
+
+with_updates(DistVector)
 
 
 def multiplied(
@@ -170,43 +319,41 @@ def multiplied(
     semiring: GbOperator,
     mask: object,
     complement: bool,
-    forward: bool,
+    vector_first: bool,
 ) -> DistVector:
-    """`vxm` if `forward`, else `mxv`, from their arguments as given. Collective."""
-    from ..algebra import product
-
-    with ranks.together():
-        vector, matrix = _vector(x), argument(A, GridMatrix, "A must be a DistMatrix")
-        under = _mask(mask, complement)
-        for operand in filter(None, (vector, under)):
-            operand.check_fits(matrix.ranks, matrix.n)
-        semiring = product.typed_semiring(semiring, vector, matrix, forward)
-    with graphblas.threads(ranks.threads):
-        multiply = product.vxm if forward else product.mxv
-        return face(
-            type(cast(DistVector, x)), multiply(vector, matrix, semiring, under, complement)
+    """`vxm` or `mxv`, from their arguments as given. Collective."""
+    with raising_on_all(ranks):
+        term = _expressions().multiplied(x, A, semiring, vector_first)
+        under, kind = (
+            _structural(mask, complement),
+            type(x) if isinstance(x, DistVector) else DistVector,
         )
+    return _expressions().Expression(kind, term).new(mask=under)
 
 
-def _vector(value: object) -> GridVector:
-    return argument(value, GridVector, "expected a DistVector")
-
-
-def _mask(mask: object, complement: bool) -> GridVector | None:
+def _structural(mask: object, complement: bool) -> Mask | None:
     if arguments.flag("complement", complement) and mask is None:
         raise ValueError("complement=True needs a mask")
-    return None if mask is None else _vector(mask)
+    if mask is None:
+        return None
+    under = mask if isinstance(mask, Mask) else Mask(_expressions().vector_of(mask))
+    return ~under if complement else under
 
 
-def _by_value(typed_op: GbOperator) -> None:
-    """Refuse an operator that would see the indices within a piece."""
-    if getattr(typed_op, "is_positional", False):
-        raise ValueError(f"{typed_op} is positional; only a product's semiring may be")
+# These load python-graphblas, which a search's vectors can do without.
 
 
-def _scalar(y: object) -> GbScalar:
-    if is_instance(y, "graphblas.core.scalar", "Scalar"):
-        return y
-    if not isinstance(plain := unwrapped(y), int | float | complex):
-        raise TypeError(f"y must be a DistVector or one number, not {shown(y)}")
-    return y if isinstance(y, np.generic) else plain
+def _expressions() -> ModuleType:
+    from . import expressions
+
+    return expressions
+
+
+def _updates() -> ModuleType:
+    from . import updates
+
+    return updates
+
+
+def _admit(kind: type) -> None:
+    _expressions().infix.admit(kind)

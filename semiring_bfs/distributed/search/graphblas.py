@@ -5,63 +5,62 @@ import numpy as np
 from ...engines import graphblas as engine
 from ...engines.graphblas import gb
 from ...foreign import GbVector
+from ...model.face import face, inside
 from ...sparse import bitmap
 from ...sparse.rows import signed_type
-from ..algebra import product
 from ..algebra.grid_matrix import GridMatrix
 from ..algebra.grid_vector import GridVector, from_sorted
 from ..comm.layout import Span
+from ..language.dist_matrix import DistMatrix
+from ..language.dist_vector import DistVector
 from .traversal import GridTraversal, Pairs
 
 
 class GraphBLASGridTraversal(GridTraversal):
     """The structure of `parents` is the visited set."""
 
-    frontier: GridVector
-
     def __init__(
         self, A: GridMatrix, sources: np.ndarray, target: int | None, semiring: str, threads: int
     ) -> None:
         super().__init__(A, target, semiring, threads)
         own, self.integer = self.own, signed_type(A.n)
+        self.matrix = face(DistMatrix, A)
         self.select2nd = engine.select2nd(semiring, self.integer)
         self.parents, self.levels = map(self._vector, engine.tree_vectors(own.size, self.integer))
         places = self.layout.places(sources)
         ours = places[places >= 0], sources[places >= 0].astype(self.integer)
-        self.next = self._vector(from_sorted(*ours, own.size))
+        self.frontier = self._vector(from_sorted(*ours, own.size))
         self._end_level()
 
     def _tree(self) -> Pairs:
-        return engine.to_numpy(self.parents.piece), engine.to_numpy(self.levels.piece)
+        return engine.to_numpy(_piece(self.parents)), engine.to_numpy(_piece(self.levels))
 
     def _own_edges(self, enough: int) -> int:
         members, sums = (
-            self.frontier.piece.to_coo(values=False)[0].view(np.int64),
+            _piece(self.frontier).to_coo(values=False)[0].view(np.int64),
             self.A.degree_sums,
         )
         return int((sums[1:][members] - sums[members]).sum())
 
     def _has(self, place: int) -> bool:
-        return place in self.parents.piece
+        return place in _piece(self.parents)
 
     def _top_down(self) -> None:
-        # next⟨¬visited⟩ = frontierᵀ ⊕.⊗ A
-        self.next = product.vxm(
-            self.frontier, self.A, self.select2nd, self.parents, complement=True
-        )
+        frontier, A, parents = self.frontier, self.matrix, self.parents
+        frontier(~parents.S, replace=True) << self.select2nd(frontier @ A)
 
     def _bitmaps(self) -> Pairs:
-        return _structure(self.frontier.piece), _structure(self.parents.piece)
+        return _structure(_piece(self.frontier)), _structure(_piece(self.parents))
 
     def _begin_pull(self, frontier: np.ndarray) -> None:
         self.expanded = _flagged(bitmap.unpack(frontier, self.layout.tails))
-        self.next = self._vector(gb.Vector(self.integer, self.own.size))
+        self.frontier = self._vector(gb.Vector(self.integer, self.own.size))
 
     def _pull_part(self, part: Span, completed: np.ndarray) -> None:
         mask, AT = _flagged(bitmap.unpack(completed, part.size)), self.A.views.transposed_rows(part)
         found = engine.pull(AT, self.expanded, mask, self.select2nd)
         if self.waiting is None:  # The grid has one column, so these are the parents.
-            self.next = self._vector(found)
+            self.frontier = self._vector(found)
             return
         parents = engine.to_numpy(found)
         flags = parents >= 0
@@ -73,16 +72,20 @@ class GraphBLASGridTraversal(GridTraversal):
     def _end_pull(self, found: np.ndarray) -> None:
         if self.waiting is not None:  # Until the parents come, each entry holds ⊕'s identity.
             flags, identity = bitmap.unpack(found, self.own.size), np.iinfo(self.integer).max
-            self.next = self._vector(_flagged(flags, self.integer(identity)))
+            self.frontier = self._vector(_flagged(flags, self.integer(identity)))
 
     def _advance(self) -> tuple[int, None]:
-        self.frontier, found = self.next, self.next.piece
-        self.parents.piece(found.S) << found  # parents⟨next⟩ = next
-        self.levels.piece(found.S) << self.level  # levels⟨next⟩ = level
+        found = _piece(self.frontier)  # The three are laid out alike, so nothing travels.
+        _piece(self.parents)(found.S) << found  # parents⟨next⟩ = next
+        _piece(self.levels)(found.S) << self.level  # levels⟨next⟩ = level
         return found.nvals, None
 
-    def _vector(self, piece: GbVector) -> GridVector:
-        return GridVector(self.layout, piece)
+    def _vector(self, piece: GbVector) -> DistVector:
+        return face(DistVector, GridVector(self.layout, piece))
+
+
+def _piece(vector: DistVector) -> GbVector:
+    return inside(vector).piece
 
 
 def _structure(vector: GbVector) -> np.ndarray:

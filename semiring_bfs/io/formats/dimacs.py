@@ -47,9 +47,12 @@ def read(source: Source, options: Options, share: Share) -> Edges:
         if (row := pc.index(pc.equal(fields.column(0), letter), False).as_py()) >= 0:
             raise fields.fault(row, f"{fields.shown(row)} does not start with '{letter}'")
         tails, heads = fields.vertices(1, n, "the tail"), fields.vertices(2, n, "the head")
-        has_weights = kind == "sp" and (fields.widths > 3).any()
-        zero = fields.numbers(3, "the weight") == 0 if has_weights else None
-        return weighted(tails, heads, zero, options)
+        has_weights = (kind == "sp" or options.values) and (fields.widths > 3).any()
+        # A flow problem's arc has two bounds before its cost.
+        column = 5 if kind == "min" else 3
+        return weighted(
+            tails, heads, None, options, fields.weights(column) if has_weights else None
+        )
 
     parts = list(read_table(source, Dialect(skip=number or 0, comments=_OPTIONAL), arcs, share))
     return Edges(

@@ -60,7 +60,11 @@ class RowReader:
             tails, heads = pc.if_else(right, tails, heads), pc.if_else(right, heads, tails)
             both_ways = right & left
         ids = self._ids(tails, "L"), self._ids(heads, "R")
-        part = weighted(*ids, self._zeros(fields), self.options)._replace(both_ways=both_ways)
+        if self.options.values is False:
+            part = weighted(*ids, self._zeros(fields), self.options)
+        else:
+            part = weighted(*ids, None, self.options, self._values(fields))
+        part = part._replace(both_ways=both_ways)
         part.tally["headers read"] = int(again.sum())
         part.tally["both ways"] = 0 if both_ways is None else int(both_ways.sum())
         for column in (tails, heads) if self.suspects else ():
@@ -72,10 +76,12 @@ class RowReader:
     def from_integers(self, table: np.ndarray) -> Part | None:
         """The same for a table of integers, a row per column; or None."""
         ends, plain = self.layout.ends, self.type is self.arrow is None and not self.bipartite
-        if len(table) != self.width or max(ends) >= len(table) or not plain:
+        if len(table) != self.width or max(*ends, self.weight or 0) >= len(table) or not plain:
             return None
-        zero = None if self.weight is None else table[self.weight] == 0
-        part = weighted(narrowed(table[ends[0]]), narrowed(table[ends[1]]), zero, self.options)
+        values = None if self.weight is None else table[self.weight].copy()
+        part = weighted(
+            narrowed(table[ends[0]]), narrowed(table[ends[1]]), None, self.options, values
+        )
         for id in filter(str.isdecimal, self.suspects):
             part.tally["suspects"] += sum(int(np.count_nonzero(ids == int(id))) for ids in part[:2])
         return part
@@ -92,6 +98,8 @@ class RowReader:
 
     def _weight_column(self) -> int | None:
         layout, drop_zeros = self.layout, self.options.drop_zeros
+        if self.options.values is not False:
+            return names.weights(self.options.values, layout.names, layout.ends, self.width)
         weight, after = names.named(layout.names, names.WEIGHTS), max(layout.ends) + 1
         values = [row[after] for row in layout.rows if len(row) > after]
         if weight is None and values and (after == 2 or not self.options.columns):
@@ -126,6 +134,15 @@ class RowReader:
         if self.shared and not isinstance(ids, np.ndarray):
             raise NotShareable
         return ids
+
+    def _values(self, fields: Fields) -> np.ndarray:
+        k = self.weight or 0
+        if self.layout.delimiter is None and fields.column(k)[:1].to_pylist() == ["{'weight':"]:
+            if (row := pc.index(pc.equal(fields.column(k), "{'weight':"), False).as_py()) >= 0:
+                raise fields.fault(row, f"there is no weight in {fields.shown(row)}")
+            # NetworkX writes `u v {'weight': 3}`.
+            fields, k = Fields.of_one(pc.ascii_rtrim(fields.column(k + 1), ",}"), fields.lines), 0
+        return fields.weights(k)
 
     def _zeros(self, fields: Fields) -> np.ndarray | None:
         if self.weight is None:

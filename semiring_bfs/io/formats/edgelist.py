@@ -97,6 +97,8 @@ def _read(
     reader = RowReader(
         layout, options, _suspects(layout, options), bipartite=kind == "bip", shared=share.parts > 1
     )
+    if options.values is not False and (k := reader.weight) is not None:
+        edges.form += f" with the weights of column {_column(layout, k)}"
     skipped = None
     for source, skip, part in pieces:
         dialect = Dialect(layout.delimiter, skip, quotes=True)
@@ -110,10 +112,13 @@ def _read(
 
 
 def _form(layout: Layout, konect: bool) -> str:
-    names = layout.names
-    tail, head = (shown(names[k]) if k < len(names) else str(k + 1) for k in layout.ends)
+    tail, head = (_column(layout, k) for k in layout.ends)
     separator = DELIMITERS.get(layout.delimiter) or shown(layout.delimiter)
     return f"{'a KONECT' if konect else 'an'} edge list ({separator}; columns {tail} -> {head})"
+
+
+def _column(layout: Layout, k: int) -> str:
+    return shown(layout.names[k]) if k < len(layout.names) else str(k + 1)
 
 
 def _suspects(layout: Layout, options: Options) -> list[str]:

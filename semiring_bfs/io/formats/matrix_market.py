@@ -43,28 +43,27 @@ def read(source: Source, options: Options, share: Share) -> Edges:
         f"Matrix Market ({'array' if dense else 'coordinate'} {field} {symmetry})",
         declared_graph(n, sum(entries), share.parts),
         mirrored=symmetry != "general",
+        reflect={"skew-symmetric": np.negative, "hermitian": np.conjugate}.get(symmetry),
         declared=cells if dense else entries[0],
     )
     dialect, count = Dialect(skip=number or 0), _VALUES[field]
 
     def coordinates(fields: Fields) -> Part:
         tails, heads = fields.vertices(0, n, "the row"), fields.vertices(1, n, "the column")
-        values = _values(fields, 2, count)
-        return weighted(tails, heads, (values == 0).all(axis=0) if count else None, options)
+        return weighted(tails, heads, None, options, _values(fields, 2, field) if count else None)
 
     def from_integers(table: np.ndarray) -> Part | None:
         if len(table) != 2 + count or table[:2].min() < 1 or table[:2].max() > n:
             return None
-        zero = (table[2:] == 0).all(axis=0) if count else None
-        return weighted(narrowed(table[0] - 1), narrowed(table[1] - 1), zero, options)
+        values = _typed(table[2:], field) if count else None
+        return weighted(narrowed(table[0] - 1), narrowed(table[1] - 1), None, options, values)
 
-    def nonzeros(fields: Fields) -> np.ndarray:
+    def cells_of(fields: Fields) -> np.ndarray:
         if (long := np.flatnonzero(fields.widths > count)).size:
             raise fields.fault(
                 long[0], f"an array has one entry to a line, not {fields.shown(long[0])}"
             )
-        values = _values(fields, 0, count)
-        return np.isfinite(values).all(axis=0) & (values != 0).any(axis=0)
+        return _values(fields, 0, field)
 
     if not dense:
         edges.parts = list(read_table(source, dialect, coordinates, share, from_integers))
@@ -74,12 +73,13 @@ def read(source: Source, options: Options, share: Share) -> Edges:
     # Columns are stored one after another; in a triangle, from the diagonal down.
     tops = np.zeros(n, np.int64) if symmetry == "general" else np.arange(n) + below
     starts, seen = np.cumsum(n - tops) - (n - tops), 0
-    for is_edge in read_table(source, dialect, nonzeros, share):
-        cell = seen + np.flatnonzero(is_edge[: max(cells - seen, 0)])
+    for values in read_table(source, dialect, cells_of, share):
+        cell = seen + np.flatnonzero((np.isfinite(values) & (values != 0))[: max(cells - seen, 0)])
         heads = np.searchsorted(starts, cell, "right") - 1
         tails = cell - starts[heads] + tops[heads]
-        edges.parts.append(Part(narrowed(tails), narrowed(heads), Counter(rows=len(is_edge))))
-        seen += len(is_edge)
+        part = weighted(narrowed(tails), narrowed(heads), None, options, values[cell - seen])
+        edges.parts.append(part._replace(tally=Counter(rows=len(values))))
+        seen += len(values)
     return edges
 
 
@@ -99,5 +99,14 @@ def _banner(number: int, line: str) -> tuple[bool, str, str]:
     return layout == "array", field, symmetry
 
 
-def _values(fields: Fields, first: int, count: int) -> np.ndarray:
-    return np.array([fields.numbers(first + k, "the value") for k in range(count)])
+def _values(fields: Fields, first: int, field: str) -> np.ndarray:
+    if "integer" in field:
+        fields.required(first, "the value")
+        return fields.weights(first)
+    return _typed([fields.numbers(first + k, "the value") for k in range(_VALUES[field])], field)
+
+
+def _typed(columns: np.ndarray | list[np.ndarray], field: str) -> np.ndarray:
+    if field == "complex":
+        return np.stack(list(columns), axis=1, dtype=float).view(complex)[:, 0]
+    return columns[0].astype(np.int64 if "integer" in field else float)

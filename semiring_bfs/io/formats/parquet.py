@@ -52,13 +52,17 @@ def read_parts(
         choice = _with_doubts_of_pandas(ends.choose(header, rows), schema, height)
     if (last := max(choice.ends)) >= len(header):
         raise FileFault(f"column {last + 1} is needed, but the table has only {len(header)}")
-    places = *choice.ends, names.named(header, names.WEIGHTS), names.named(header, {"type"})
+    weight = names.named(header, names.WEIGHTS)
+    if options.values is not False:
+        weight = names.weights(options.values, header, choice.ends, len(header))
+    places = *choice.ends, weight, names.named(header, {"type"})
     wanted = [None if k is None else header[k] for k in places]
     if wanted[0] == wanted[1] or any(header.count(name) > 1 for name in wanted):
         raise FileFault("two columns of the table have the same name")
     edges = Edges(
         [],
-        f"Parquet (columns {shown(wanted[0])} -> {shown(wanted[1])})",
+        f"Parquet (columns {shown(wanted[0])} -> {shown(wanted[1])})"
+        + f" with the weights of column {shown(wanted[2])}" * (options.values is not False),
         undirected=metadata.get(DIRECTED) == b"false",
         notes=[choice.note] if choice.note else [],
     )
@@ -133,7 +137,14 @@ def _read(
     ):
         batch = whole[max(first - at, 0) : max(last - at, 0)]
         tails, heads = (_ids(batch[name], name, max(at, first)) for name in (tail, head))
-        part = weighted(tails, heads, None if weight is None else _zeros(batch[weight]), options)
+        if options.values is False:
+            part = weighted(
+                tails, heads, None if weight is None else _zeros(batch[weight]), options
+            )
+        else:
+            part = weighted(
+                tails, heads, None, options, _values(batch[weight], weight, max(at, first))
+            )
         yield part if kind is None else _with_types(part, batch[kind])
         at += len(whole)
         progress.report("reading", min(at, last) - first, last - first)
@@ -155,6 +166,16 @@ def _ids(column: ArrowArray, name: str | None, first_row: int) -> Ids:
             f"the column {shown(name)} holds {column.type}, not exact ids; see --columns"
         )
     return ids
+
+
+def _values(column: ArrowArray, name: str | None, first_row: int) -> np.ndarray:
+    if column.null_count:
+        row = first_row + pc.index(column.is_null(), True).as_py()
+        raise FileFault(f"row {row + 1} has no value in the column {shown(name)}")
+    column = column.cast(pa.float64()) if pa.types.is_decimal(column.type) else column
+    if (values := column.to_numpy(zero_copy_only=False)).dtype.kind not in "biuf":
+        raise FileFault(f"the column {shown(name)} holds {column.type}, not weights")
+    return values
 
 
 def _zeros(column: ArrowArray) -> np.ndarray | None:

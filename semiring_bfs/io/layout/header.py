@@ -53,7 +53,7 @@ def in_comments(
     comments: list[str], rows: Rows, delimiter: str | None, options: Options
 ) -> list[str]:
     """The names in the last comment that reads as a header for these rows; or none."""
-    wanted = [column for column in options.columns or () if isinstance(column, str)]
+    wanted = [c for c in (*(options.columns or ()), options.values) if isinstance(c, str)]
     widest = max(map(len, rows), default=0)
     for comment in reversed(comments):
         line = re.sub(r"(?i)^[#%]+ *((format|columns|fields):\s*)?", "", comment)

@@ -118,5 +118,21 @@ def chosen(columns: Sequence[int | str], names: Sequence[str]) -> Pair:
     return tail, head
 
 
+def weights(wanted: bool | int | str, names: Sequence[str], ends: Pair, width: int) -> int:
+    """The column of `values=`. For True, it is named like a weight, or follows the ends."""
+    if wanted is not True:
+        found = required(wanted, names)
+    elif (by_name := named(names, WEIGHTS)) is not None:
+        found = by_name
+    else:
+        found = max(ends) + 1
+        if found >= width or TIMES & {*words("".join(names[found : found + 1]))}:
+            raise FileFault("values=True finds no column of weights; give its name or its position")
+    if found in ends or found >= width:
+        what = "is an end of the edges" if found in ends else f"is past the table's {width} columns"
+        raise FileFault(f"the column of values={shown(wanted)} {what}")
+    return found
+
+
 def _plain(name: str) -> str:
     return re.sub(r"[\W_]", "", name.casefold())

@@ -1,0 +1,79 @@
+"""What is done to a matrix's entries one by one: apply, select and gather. All is collective."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ...engines.block import Block
+from ...engines.graphblas import gb
+from ...foreign import GbExpression, GbMatrix, GbType
+from ...runtime import graphblas
+from ...sparse.rows import Rows
+from ...sparse.transposition import transpose
+from .construction import stored
+from .grid_matrix import GridMatrix
+from .terms import sees_indices
+
+#: `apply` with its arguments, for a Matrix or a Vector.
+Apply = Callable[[GbMatrix], GbExpression]
+
+
+def applied(A: GridMatrix, transposed: bool, apply: Apply, dtype: GbType = None) -> GridMatrix:
+    """The same entries, with new values. It shares A's indices."""
+    A.ranks.require(24 * A.block.nnz, "the matrix's new values")
+    with A.ranks.together():
+        values, positional = _evaluated(A, transposed, apply, dtype)
+    block = Block(A.block.by_tail, A.block.by_head, A.block.offset)
+    return A.with_block(block, values, A.directed or positional)
+
+
+def selected(A: GridMatrix, transposed: bool, test: Apply) -> GridMatrix:
+    """The entries that pass a test."""
+    A.ranks.require(32 * A.block.nnz, "the selected entries")
+    with A.ranks.together():
+        kept, rows = np.flatnonzero(_evaluated(A, transposed, test, bool)[0]), A.block.by_tail
+        starts = kept.searchsorted(np.r_[0, np.cumsum(rows.degrees(), dtype=np.int64)])
+        by_tail = Rows.csr(starts.astype(rows.indptr.dtype), rows.indices[kept], rows.ncols)
+        by_head = stored(transpose(by_tail), A.storage)
+        block = Block(stored(by_tail, A.storage), by_head, A.block.offset)
+    return A.with_block(block, None if A.values is None else A.values[kept], directed=True)
+
+
+def gathered(A: GridMatrix, transposed: bool, root: int) -> GbMatrix | None:
+    ranks, dtype = A.ranks, A.views.value_type()
+    ranks.require(3 * (16 + dtype.np_type.itemsize) * A.nnz * (ranks.rank == root), "gathering")
+    rows = A.block.by_tail
+    ends = A.as_vertices((rows.entry_rows().astype(np.int64), rows.indices))
+    tails, heads = (ranks.world.gatherv(end.astype(np.int64), root) for end in ends)
+    values = True if A.values is None else ranks.world.gatherv(A.values, root)
+    if ranks.rank != root:
+        return None
+    with graphblas.threads(ranks.threads):
+        ends = (heads, tails) if transposed else (tails, heads)
+        return gb.Matrix.from_coo(*ends, values, dtype, nrows=A.n, ncols=A.n)
+
+
+def _evaluated(
+    A: GridMatrix, transposed: bool, apply: Apply, dtype: GbType
+) -> tuple[np.ndarray, bool]:
+    """The new value of each of our entries, in order; and whether it may depend on their places."""
+    kind, count = A.views.value_type(), A.block.nnz
+    with graphblas.threads(A.ranks.threads):
+        tried = apply(gb.Matrix(kind, 1, 1))
+        dtype = gb.dtypes.lookup_dtype(tried.dtype if dtype is None else dtype)
+        if not (positional := sees_indices(tried.op)) and count:
+            uniform = A.values is None or not A.values.strides[0]
+            given = np.ones(1, bool) if A.values is None else A.values[: 1 if uniform else None]
+            found = apply(gb.Vector.ss.import_full(given)).new(dtype)
+            if uniform or found.ss.is_iso:
+                return np.broadcast_to(dtype.np_type.type(found.get(0)), count), False
+            return found.ss.unpack("full")["values"], False
+        values, at = np.empty(count, dtype.np_type), 0
+        for edges in A.block.by_tail.batches():
+            tails, heads = A.as_vertices(edges)
+            part, at = slice(at, at + len(tails)), at + len(tails)
+            old = True if A.values is None else A.values[part]
+            matrix = gb.Matrix.from_coo(tails, heads, old, kind, nrows=A.n, ncols=A.n)
+            found = apply(matrix.T).new(dtype).T.new() if transposed else apply(matrix).new(dtype)
+            values[part] = found.to_coo(rows=False, columns=False)[2]
+    return values, positional

@@ -1,0 +1,156 @@
+"""The left-hand side of a statement: `w(mask, accum, replace=True)` and `w[index]`."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...checks import arguments
+from ...checks.values import as_integer, ids_of, is_instance, shown, unwrapped
+from ...engines.graphblas import gb
+from ...foreign import GbOperator, GbScalar, GbType
+from ...model.face import Face
+from ...runtime import graphblas
+from ..algebra import terms
+from ..algebra.grid_vector import GridVector, Mask
+from ..algebra.terms import Index, Update
+from .expressions import Expression, Inner, mask_of, term_of, vector_of
+from .mistakes import raising_on_all, unsupported
+
+
+class Updater:
+    """`w(...)`, or with an `index`, `w(...)[index]`. Only `<<` and `=` are collective."""
+
+    def __init__(self, w: GridVector, how: Update, index: Index | None = None) -> None:
+        self._w, self._how, self._index = w, how, index
+
+    def __lshift__(self, value: object) -> None:
+        w, index = self._w, self._index
+        with raising_on_all(w.ranks):
+            if (term := term_of(value)) is None:
+                term, index = terms.of_scalar(w, scalar_of(value)), ... if index is None else index
+            elif isinstance(index, np.ndarray):
+                raise unsupported("assigning a vector to some indices")
+        terms.write(w, term, self._how, index)
+
+    update = __lshift__
+
+    def __getitem__(self, keys: object) -> "Updater":
+        with raising_on_all(self._w.ranks):
+            return Updater(self._w, self._how, index_of(keys, self._w.size))
+
+    def __setitem__(self, keys: object, value: object) -> None:
+        self[keys] << value
+
+    __iter__ = None
+
+
+class Entry(Updater):
+    """`w[index]`, which may also be read, or be given a mask after the index."""
+
+    def __call__(self, *given: object, **named: object) -> Updater:
+        with raising_on_all(self._w.ranks):
+            how = update_of(self._w, *given, **named)
+            if how.mask and self._index is not ...:
+                raise unsupported("a mask after some indices")
+        return Updater(self._w, how, self._index)
+
+    def new(self, dtype: GbType = None, *, name: str | None = None) -> GbScalar:
+        """The entry at one index, as a ``graphblas.Scalar``. Collective."""
+        w, index = self._w, self._index
+        with w.ranks.agreeing("the index") as said:
+            if not isinstance(index, np.ndarray) or index.shape != (1,):
+                raise unsupported("extracting a subvector")
+            said.append(int(index[0]))
+        owners, places = w.layout.homes(index)
+        with graphblas.threads(w.ranks.threads):
+            ours = w.piece.get(int(places[0])) if owners[0] == w.ranks.rank else None
+            scalar = gb.Scalar(w.piece.dtype)
+            scalar.value = w.ranks.world.comm.bcast(ours, int(owners[0]))
+            return scalar.dup(dtype)
+
+    @property
+    def value(self) -> complex | None:
+        """Collective."""
+        return self.new().value
+
+    def get(self, default: object = None) -> object:
+        """Collective."""
+        return self.new().get(default)
+
+    def __eq__(self, other: object) -> bool:
+        """Collective."""
+        return self.new() == other
+
+    def __bool__(self) -> bool:
+        """Collective."""
+        return bool(self.new())
+
+    def __repr__(self) -> str:
+        return "<entries of a DistVector: assign with <<, or read one with .value>"
+
+
+def update_of(
+    w: GridVector,
+    *given: object,
+    mask: object = None,
+    accum: GbOperator = None,
+    replace: object = False,
+    **others: object,
+) -> Update:
+    """From the arguments of `w(...)`, of which the unnamed may come in any order."""
+    if others:
+        raise unsupported(f"the option {next(iter(others))}")
+    is_mask = [isinstance(item, Mask | Face | Expression) or _is_local(item) for item in given]
+    masks = [item for item, flag in zip(given, is_mask, strict=True) if flag]
+    rest = [item for item, flag in zip(given, is_mask, strict=True) if not flag]
+    if len(masks := masks + [mask] * (mask is not None)) > 1:
+        raise TypeError("there may be only one mask")
+    under, piece = mask_of(next(iter(masks), None)), terms.stand_in(w)
+    tried = piece(
+        *rest, mask=under and piece.S, accum=accum, replace=arguments.flag("replace", replace)
+    )
+    if getattr(accum := tried.kwargs["accum"], "is_positional", False):
+        raise ValueError(f"{accum} is positional, which an accumulator on the grid may not be")
+    return Update(under, accum, tried.kwargs["replace"])
+
+
+def index_of(keys: object, size: int) -> Index:
+    """Global indices, of which negative ones count from the end."""
+    if keys is ... or (isinstance(keys, slice) and keys == slice(None)):
+        return ...
+    if isinstance(keys, slice):
+        return np.arange(*keys.indices(size))
+    if (one := as_integer(keys)) is not None:
+        if not -size <= one < size:
+            raise IndexError(f"the index {one} is out of range for a vector of size {size}")
+        return np.array([one % size])
+    indices = ids_of(keys, "indices") if isinstance(keys, list | range | np.ndarray) else None
+    if indices is None or indices.ndim != 1 or (len(indices) and indices.dtype.kind not in "iu"):
+        raise TypeError(f"an index must be a position, a slice or a list, not {shown(keys)}")
+    for end in (indices.min(), indices.max()) if len(indices) else ():
+        index_of(end, size)
+    return np.unique(indices.astype(np.int64) % max(size, 1))
+
+
+def scalar_of(value: object) -> GbScalar:
+    if isinstance(value, Entry | Inner) or is_instance(
+        value, "graphblas.core.scalar", "ScalarExpression"
+    ):
+        value = value.new()  # type: ignore[attr-defined]
+    if is_instance(value, "graphblas.core.scalar", "Scalar"):
+        return value
+    if not isinstance(plain := unwrapped(value), int | float | complex):
+        raise TypeError(f"expected a DistVector or one number, not {shown(value)}")
+    return value if isinstance(value, np.generic) else plain
+
+
+def operands(x: GridVector, others: Sequence[object]) -> tuple[list[GridVector], list[GbScalar]]:
+    """The vectors and the scalars of `x + other` and the like."""
+    if any(isinstance(other, Face | Expression) for other in others):
+        return [x, *map(vector_of, others)], []
+    return [x], [*map(scalar_of, others)]
+
+
+def _is_local(item: object) -> bool:
+    """Whether it is python-graphblas's own vector or mask, which `mask_of` then refuses."""
+    return isinstance(item, gb.Vector | gb.core.mask.Mask)
