@@ -120,14 +120,11 @@ def bars(table, title):
     return figure
 
 
-def lattice(values, title, categories=False):
+def lattice(values, title):
     """A number for each vertex of a square lattice."""
     figure = Picture(5, 4)
     axes = figure.subplots()
-    if categories:
-        axes.imshow(np.unique(values, return_inverse=True)[1] * 7 % 20, cmap="tab20")
-    else:
-        figure.colorbar(axes.imshow(np.ma.masked_invalid(values)))
+    figure.colorbar(axes.imshow(np.ma.masked_invalid(values)))
     axes.set(xticks=[], yticks=[])
     axes.set_title(title, fontsize=11)
     return figure

@@ -1,26 +1,35 @@
-"""Run a few lines on several MPI ranks, from a notebook."""
+"""Start MPI ranks on this machine, which `%%px` cells then run on."""
 
-import pickle
+import logging
+import os
 import shutil
-import subprocess
 import sys
-import tempfile
 from pathlib import Path
 
-_ENDING = """
-import pathlib, pickle, sys
-from mpi4py import MPI
-if reports := MPI.COMM_WORLD.gather(report):
-    pathlib.Path(sys.argv[1]).write_bytes(pickle.dumps(reports))
-"""
+import ipyparallel as ipp
 
 
-def on_ranks(ranks, program):
-    """Run the program under mpiexec, and return each rank's variable `report`."""
-    mpiexec = shutil.which("mpiexec", path=Path(sys.executable).parent) or "mpiexec"
-    with tempfile.NamedTemporaryFile() as file:
-        python = [sys.executable, "-m", "mpi4py", "-c", program + _ENDING, file.name]
-        job = subprocess.run([mpiexec, "-n", str(ranks), *python], capture_output=True, text=True)
-        if job.returncode:
-            raise RuntimeError(job.stderr)
-        return pickle.load(file)
+def start(count):
+    """A view of the ranks. They last until `stop`, or until the kernel ends."""
+    cluster = ipp.Cluster(
+        engines="mpi", n=count, controller_ip="127.0.0.1", log_level=logging.ERROR
+    )
+    # The environment's own launcher matches its MPI library, and may not be on the PATH.
+    launcher = shutil.which("mpiexec", path=Path(sys.executable).parent) or "mpiexec"
+    cluster.config.MPILauncher.mpi_cmd = [launcher]
+    # With fewer cores than ranks, MPICH's waiting ranks should sleep, and Open MPI must allow it.
+    crowded = {"MPIR_CVAR_CH4_PROGRESS_THROTTLE": "1", "OMPI_MCA_rmaps_base_oversubscribe": "1"}
+    for name, value in crowded.items() if count > os.cpu_count() else ():
+        os.environ.setdefault(name, value)
+    cluster.start_cluster_sync()
+    client = cluster.connect_client_sync()
+    client.wait_for_engines(count, timeout=300, interactive=False)
+    view = client[:]
+    view.block = True
+    view.activate()
+    get_ipython().run_line_magic("pxconfig", "--progress-after -1")  # noqa: F821
+    return view
+
+
+def stop(view):
+    view.client.cluster.stop_cluster_sync()
