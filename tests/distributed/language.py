@@ -93,6 +93,11 @@ def what_suitesparse_gets_wrong_is_right(grid, folder):
     x = DistVector.from_coo(grid, [0, 1, 2], [0, 1, 2], np.float32, size=3)
     assert x.select("<=", 1).reduce(gb.agg.count) == 2
     assert spread(grid, 2 * path_graph(3).astype(int), values=True).select("<", 2.5).nvals == 2
+    full, few = DistVector(grid, float, 700), DistVector.from_coo(grid, [5, 600], 1.0, size=700)
+    full[:] = 1
+    full(binary.plus, few.S) << full
+    few(binary.plus, full.S) << few
+    assert (full.reduce(), few.reduce()) == (702, 4)
     empty = DistVector(grid, int, 1)  # Most of its pieces have no places at all.
     assert empty.inner(empty, semiring.lor_land).value is empty.reduce(gb.agg.count) is None
 
@@ -114,6 +119,7 @@ def a_mistake_on_one_rank_raises_on_all(grid, folder):
     A, last = spread(grid, path_graph(9)), grid.rank == grid.size - 1
     x, short = DistVector(grid, int, 9), DistVector(grid, int, 8)
     x[0] = 1
+    y = x.dup()
     mistakes = [
         (lambda: x << (short if last else x) @ A, ValueError, "size 9"),
         (lambda: x << x @ (3 if last else A), TypeError, "DistMatrix"),
@@ -129,9 +135,14 @@ def a_mistake_on_one_rank_raises_on_all(grid, folder):
         (lambda: A.mxm(A), NotImplementedError, "mxm"),
         (lambda: x.outer(x), NotImplementedError, "outer"),
         (lambda: A << A, NotImplementedError, "updating a matrix"),
+        (lambda: x << x[[1]], NotImplementedError, "subvector"),
+        (lambda: x(x.S & x.V) << x, NotImplementedError, "combining masks"),
         (lambda: x[:3].new(), NotImplementedError, "subvector"),
     ]
     differences = [
+        lambda: x << (x if last else y),
+        lambda: x.nvals if last else x.reduce(),
+        lambda: x.clear() if last else x.dup(),
         lambda: x[0] << grid.rank,
         lambda: x[int(last)] << 1,
         lambda: x(~x.S if last else x.S) << x,
@@ -171,7 +182,7 @@ def weights_come_from_files(grid, folder):
         (text, True, M),
         (gzip.compress(text.encode()), 2, M),
         ("from,to,year,km\n" + "".join(f"v{u:02},v{v:02},1999,{w}\n" for u, v, w in rows), "km", M),
-        ("".join(f"{u} {v} {{'weight': {w}}}\n" for u, v, w in rows), True, M),
+        ("".join(f"{u} {v} {{'a': 'b c', 'weight': {w}}}\n" for u, v, w in rows), True, M),
         (
             f"p sp 40 {M.nnz}\n" + "".join(f"a {u} {v} {8 * w:.0f}\n" for u, v, w in rows),
             True,

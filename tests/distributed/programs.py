@@ -5,6 +5,7 @@ PROGRAMS=200 runs that many programs on each grid.
 
 import os
 import random
+import re
 
 import graphblas as gb
 import numpy as np
@@ -25,6 +26,13 @@ def like(x, number):
     return x.dtype.np_type.type(number)
 
 
+def outside(mask):
+    """Under an accumulator SuiteSparse 9.4 may crash on a mask, but not on a complemented one."""
+    others = gb.Vector(bool, mask.parent.size)
+    others(~mask) << True
+    return others
+
+
 def matrix(rng):
     A = rng.choice(["A", "B", "P"]) + rng.choice(["", ".T"])
     changes = [".apply(binary.plus, right=1)", ".select('>', True)", ".select('tril')"]
@@ -39,6 +47,7 @@ def expression(rng):
     return rng.choice(
         [
             *[f"{ring}({x} @ {A})", f"{ring}({A} @ {x})"] * 3,
+            f"{ring}({A} @ ({x} @ P))",
             f"({x} @ {A})",
             f"({A} @ {x})",
             f"{x}.vxm({A}, {ring})",
@@ -55,6 +64,8 @@ def expression(rng):
             f"{x}.select(select.valuege, like({x}, {k}))",
             f"{x}.select('index<=', n // 2)",
             f"({x} * {y} + 1)",
+            f"({x} == {k})",
+            f"({x} @ (B * 2))",
             f"{A}.reduce_rowwise({rng.choice(REDUCERS)})",
             f"{A}.reduce_columnwise({rng.choice(REDUCERS)})",
             x,
@@ -81,6 +92,9 @@ def statement(rng, n):
             f"{w}[{i}] = {k}; {x}[0] << 1",
             f"{w}.clear(); {w}[{i}] << 1",
             f"del {w}[{i}]",
+            f"{w}({accum})[{i}] << {k}",
+            f"{w} += {x}",
+            f"seen = ({x}[{i}] + 1).value, bool({x} @ {w} > 1), {x}[{i}].is_empty, {x}.shape",
             f"seen = {x}.get({i}), {i} in {w}, {w}.nvals, {w}[{i}].new().value",
             f"seen = {w}.inner({x}, semiring.{rng.choice(SEMIRINGS)}).new().value",
             f"seen = semiring.max_plus({w} @ {x}).value",
@@ -93,7 +107,7 @@ def both(grid, seed):
     """The same matrices and vectors in python-graphblas, and on the grid."""
     rng, choice = np.random.default_rng(seed), random.Random(seed).choice
     n = choice([1, 3, 40, 200, 700])
-    theirs, ours = ({"n": n, "seen": None, "like": like} for _ in range(2))
+    theirs, ours = ({"n": n, "seen": None, "like": like, "outside": outside} for _ in range(2))
     for names in theirs, ours:
         exec(
             "from graphblas import agg, binary, indexunary, monoid, select, semiring, unary", names
@@ -130,7 +144,7 @@ def random_programs_match_graphblas(grid, folder):
             line, tame = statement(rng, ours["n"])
             for program in line, tame:
                 try:
-                    exec(program, theirs)
+                    exec(re.sub(r"(binary\.\w+, )(\w\.[SV])", r"\1~outside(\2).S", program), theirs)
                 except (KeyError, TypeError):  # The operator does not take these types.
                     break
                 exec(program, ours)

@@ -39,6 +39,7 @@ class GridMatrix(Adjacency):
         self.layout = self.ownership = layout
         self.ranks = ranks = layout.ranks
         self.block, self.values, self.storage = block, values, storage
+        self.serial = next(ranks.serials)
         self.directed, self.names = directed, GridNames(ranks, Names(layout.n), 0, layout.n)
         self.loads = ranks.world.each(self.block.nnz).reshape(ranks.shape)
         self.nnz = int(self.loads.sum())

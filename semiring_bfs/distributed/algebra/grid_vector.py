@@ -3,6 +3,7 @@
 import contextlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import NoReturn
 
 import numpy as np
 
@@ -20,6 +21,9 @@ from .dtypes import checked_values, common_type
 class GridVector:
     """`held` is a Vector; or a search's array, with −1 for no entry, until GraphBLAS needs it."""
 
+    #: Given by the first collective call that sees the vector.
+    serial: int | None = None
+
     def __init__(self, layout: Layout, held: GbVector | np.ndarray) -> None:
         self.layout, self.ranks, self.size, self._held = layout, layout.ranks, layout.n, held
 
@@ -32,7 +36,7 @@ class GridVector:
                 raise TypeError(f"a vector on the grid holds numbers or booleans, not {dtype}")
             said += [dtype.name, size]
         layout = Layout.even(ranks, size)
-        return cls(layout, gb.Vector(dtype, layout.own_size))
+        return cls(layout, gb.Vector(dtype, layout.own_size)).numbered()
 
     @classmethod
     def from_coo(
@@ -64,7 +68,12 @@ class GridVector:
                     )
                 values = values[first]
             piece = gb.Vector.from_coo(places, values, size=layout.own_size, dup_op=dup_op)
-        return cls(layout, piece)
+        return cls(layout, piece).numbered()
+
+    def numbered(self) -> "GridVector":
+        """Call it on every rank, or on none."""
+        self.serial = self.serial or next(self.ranks.serials)
+        return self
 
     @property
     def piece(self) -> GbVector:
@@ -116,14 +125,15 @@ class GridVector:
             raise ValueError(f"expected a vector of size {size}, not one of {self.size} {where}")
 
     @contextlib.contextmanager
-    def beside(self, *others: "GridVector") -> Iterator[None]:
+    def beside(self, call: str, *others: "GridVector") -> Iterator[None]:
         """Lay this vector and the others out alike, for work on their pieces. Collective."""
-        with self.ranks.together():
+        with self.ranks.agreeing("the call") as said:
             for other in others:
                 other.check_fits(self.ranks, self.size)
+            said += [call, *(vector.serial for vector in (self, *others))]
         layout = common_layout([self, *others])
         for vector in self, *others:
-            vector.move(layout)
+            vector.numbered().move(layout)
         with self.ranks.together(), graphblas.threads(self.ranks.threads):
             yield
 
@@ -146,6 +156,12 @@ class Mask:
 
     def __invert__(self) -> "Mask":
         return Mask(self.vector, self.structural, not self.complement)
+
+    def __and__(self, _: object) -> NoReturn:
+        with self.vector.ranks.together():
+            raise NotImplementedError("combining masks is not supported; combine their vectors")
+
+    __or__ = __and__
 
     def local(self) -> GbMask:
         """The mask of our piece."""

@@ -27,6 +27,7 @@ class Product(NamedTuple):
 
 
 def typed_semiring(semiring: GbOperator, left: GbType, right: GbType) -> GbOperator:
+    semiring = "plus_times" if semiring is None else semiring
     typed = getattr(semiring, "opclass", None) == "Semiring"
     if not typed and not isinstance(semiring, str | gb.core.operator.Semiring):
         raise TypeError(f"semiring must be one of graphblas.semiring, not {semiring!r}")

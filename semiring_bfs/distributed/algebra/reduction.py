@@ -79,7 +79,7 @@ def reduce_lines(A: GridMatrix, op: GbOperator, of_tails: bool) -> GbVector:
 
 def inner(x: GridVector, y: GridVector, semiring: GbOperator) -> GbExpression:
     """⊕ x[i] ⊗ y[i]: the ranks' results, which the caller is left to reduce. Collective."""
-    with x.beside(y):
+    with x.beside("inner", y):
         one, other = (x.in_place(), y.in_place()) if semiring.is_positional else (x.piece, y.piece)
         part = one.inner(other, semiring).new()
     return _of_all(x, part).reduce(semiring.monoid)

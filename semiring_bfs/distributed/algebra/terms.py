@@ -21,7 +21,7 @@ from .grid_matrix import GridMatrix
 from .grid_vector import GridVector, Mask, common_layout, from_sorted
 from .product import Goal
 
-#: Which places an assignment is for: some global indices, or all.
+#: Which places an assignment is for: one global index (an array of no dimensions), some, or all.
 Index = np.ndarray | EllipsisType
 
 
@@ -78,7 +78,7 @@ def by_entry(
 
 
 def of_product(p: product.Product) -> Term:
-    said = "a product", plainly(p.semiring), p.vector_first, p.transposed, p.A.nnz
+    said = "a product", plainly(p.semiring), p.vector_first, p.transposed, p.A.serial
     A, dtype = p.A, p.semiring.return_type
     return Term(A.ranks, A.n, dtype, [p.x], said, partial(product.multiply, p), A.layout)
 
@@ -89,7 +89,7 @@ def of_reduction(A: GridMatrix, op: GbOperator, of_tails: bool) -> Term:
     def evaluate(_: Goal) -> GbVector:
         return reduction.reduce_lines(A, op, of_tails)
 
-    said = "a reduction", plainly(op), of_tails, A.nnz
+    said = "a reduction", plainly(op), of_tails, A.serial
     return Term(A.ranks, A.n, op.return_type, [], said, evaluate, A.layout)
 
 
@@ -123,27 +123,46 @@ def write(w: GridVector, term: Term, how: Update, index: Index | None = None) ->
             for vector in vectors:
                 vector.check_fits(term.ranks, term.size)
             said += [term.said, term.size, w.piece.dtype.name, plainly(accum), replace]
-            said += [mask and (mask.structural, mask.complement), [v.layout.key for v in vectors]]
+            said += [
+                [v.layout.key for v in vectors],
+                mask and (mask.structural, mask.complement),
+                [v.serial for v in vectors],
+            ]
             said.append(index.tobytes() if isinstance(index, np.ndarray) else index)
         layout = term.layout or common_layout(vectors)
         for vector in vectors:
-            vector.move(layout)
-        is_full = accum is not None and not mask and w.piece.nvals == w.piece.size
+            vector.numbered().move(layout)
+        is_full = accum is not None and index is None and not mask and w.piece.nvals == w.piece.size
         value = term.evaluate(
             Goal(mask, accum if is_full and w.piece.dtype == term.dtype else None)
         )
         with ranks.together():
-            under, dtype = mask and mask.local(), w.piece.dtype
-            if index is None and accum is None and (replace or not mask):  # Nothing of w remains.
-                copy = value.dup if isinstance(value, gb.Vector) else value.new
-                w.piece = copy(dtype, mask=under)
-                return
-            updater = w.piece(mask=under, accum=accum, replace=replace)
-            if not isinstance(index, np.ndarray):
-                updater << value
-                return
-            places = (places := layout.places(index))[places >= 0]
-            if len(places) == 1 and not mask and accum is None:  # This costs O(1) at any size.
-                w.piece[places[0]] << value
-            else:
-                updater[places] << value
+            _store(w, value, how, index if term.dtype is None else None)
+
+
+def _store(w: GridVector, value: GbVector | GbScalar, how: Update, index: Index | None) -> None:
+    """The update of our piece. A scalar has an `index`."""
+    (mask, accum, replace), piece = how, w.piece
+    under = mask and mask.local()
+    if index is None:
+        copy = value.dup if isinstance(value, gb.Vector) else value.new
+        if accum is None and (replace or not mask):  # Nothing of w remains.
+            w.piece = copy(piece.dtype, mask=under)
+        elif accum is not None and mask and not mask.complement:
+            # In one step, SuiteSparse 9.4 crashes if one of mask and value is full, and one sparse.
+            kept = copy(mask=under)
+            w.piece = piece.dup(mask=under) if replace else piece
+            w.piece(accum=accum) << kept
+        else:
+            piece(mask=under, accum=accum, replace=replace) << value
+    elif not isinstance(index, np.ndarray):
+        piece(mask=under, accum=accum, replace=replace) << value
+    elif len(places := _ours(w.layout, index)) == 1 and not mask and accum is None:
+        piece[places[0]] << value  # This costs O(1) at any size.
+    else:
+        piece(mask=under, accum=accum, replace=replace)[places] << value
+
+
+def _ours(layout: Layout, indices: np.ndarray) -> np.ndarray:
+    places = layout.places(indices.ravel())
+    return places[places >= 0]

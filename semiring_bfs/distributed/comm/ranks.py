@@ -2,6 +2,7 @@
 
 import contextlib
 import hashlib
+import itertools
 import math
 import pickle
 from collections import Counter
@@ -42,6 +43,8 @@ class Ranks(Team):
         if not isinstance(comm, MPI.Intracomm) or comm == MPI.COMM_NULL:
             raise TypeError(f"comm must be an MPI intracommunicator, not {shown(comm)}")
         self.meter = Meter()
+        #: Numbers by which the ranks know a matrix or a vector. All draw one at the same time.
+        self.serials = itertools.count(1)
         world = Channel(comm.Dup(), self.meter)
         self.rank, self.size = world.rank, world.size
         self._channels: Channels | None = Channels(world, world, world, world)

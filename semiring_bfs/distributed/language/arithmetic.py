@@ -2,19 +2,57 @@
 
 import operator
 from collections.abc import Callable
+from numbers import Number
 from typing import Any
 
-_BINARY = ("add", "sub", "mul", "truediv", "floordiv", "mod", "pow")
+_BINARY = ("add", "sub", "mul", "truediv", "floordiv", "mod", "pow", "xor")
 
 
 class Arithmetic:
-    """`==` is left out: a vector is equal only to itself, and `isequal` compares entries."""
+    """`==` with a number is by entries. Otherwise an object is equal only to itself."""
 
     __array_ufunc__ = None  # So that a NumPy scalar on the left defers to us.
 
     def _arithmetic(self, op: Callable[..., Any], *others: object) -> object:
         """`op(self, *others)`."""
         raise NotImplementedError
+
+    def __eq__(self, other: object) -> Any:  # noqa: ANN401
+        return self._arithmetic(operator.eq, other) if isinstance(other, Number) else NotImplemented
+
+    def __ne__(self, other: object) -> Any:  # noqa: ANN401
+        return self._arithmetic(operator.ne, other) if isinstance(other, Number) else NotImplemented
+
+    __hash__ = object.__hash__
+
+
+class Scalar(Arithmetic):
+    """What stands for a ``graphblas.Scalar``, which its collective `new()` gives."""
+
+    new: Callable[..., Any]
+
+    def _arithmetic(self, op: Callable[..., Any], *others: object) -> object:
+        return op(self.new(), *(s.new() if isinstance(s, Scalar) else s for s in others))
+
+    def __eq__(self, other: object) -> Any:  # noqa: ANN401
+        return self._arithmetic(operator.eq, other)
+
+    def __ne__(self, other: object) -> Any:  # noqa: ANN401
+        return self._arithmetic(operator.ne, other)
+
+    def __getattr__(self, name: str) -> object:
+        if name not in ("value", "get", "is_empty", "nvals"):
+            raise AttributeError(f"{name!r} needs a graphblas.Scalar, which .new() gives")
+        return getattr(self.new(), name)
+
+    def __bool__(self) -> bool:
+        return bool(self.new())
+
+    def __int__(self) -> int:
+        return int(self.new())
+
+    def __float__(self) -> float:
+        return float(self.new())
 
 
 def _method(op: Callable[..., Any]) -> Callable[..., object]:
@@ -25,7 +63,7 @@ def _reflected(op: Callable[..., Any]) -> Callable[..., Any]:
     return lambda x, other: op(other, x)
 
 
-for _name in (*_BINARY, "lt", "le", "gt", "ge", "neg", "abs"):
+for _name in (*_BINARY, "lt", "le", "gt", "ge", "neg", "abs", "invert"):
     setattr(Arithmetic, f"__{_name}__", _method(getattr(operator, _name)))
 for _name in _BINARY:
     setattr(Arithmetic, f"__r{_name}__", _method(_reflected(getattr(operator, _name))))
@@ -33,6 +71,6 @@ for _name in _BINARY:
 
 def with_updates(kind: type) -> None:
     """Give a class `+=` and the like, through its `_in_place`."""
-    for name in _BINARY:
+    for name in (*_BINARY, "or", "and"):
         op = getattr(operator, f"i{name}")
         setattr(kind, f"__i{name}__", lambda self, other, op=op: self._in_place(op, other))

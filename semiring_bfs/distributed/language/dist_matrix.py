@@ -3,6 +3,7 @@
 import os
 import sys
 from collections.abc import Callable
+from numbers import Number
 from typing import TYPE_CHECKING, Any, NoReturn, Self
 
 import numpy as np
@@ -20,6 +21,7 @@ from ..algebra import edge_sources, reading
 from ..algebra.grid_matrix import GridMatrix
 from ..comm.grid import Grid, grid_of
 from ..comm.ranks import Ranks
+from .arithmetic import Arithmetic
 from .dist_vector import DistVector, multiplied
 from .mistakes import missing, raising_on_all, unsupported
 
@@ -35,7 +37,7 @@ _THEIRS = (
 )
 
 
-class DistMatrix(GraphFace[GridMatrix]):
+class DistMatrix(GraphFace[GridMatrix], Arithmetic):
     """An n × n matrix on a grid, in which ``A[u, v]`` is the edge u → v.
 
     Every constructor is collective, and takes `storage`: ``"csr"``, ``"dcsc"``, or ``"auto"``,
@@ -159,12 +161,13 @@ class DistMatrix(GraphFace[GridMatrix]):
         """The position of a vertex, which is its index in a `DistVector`. Collective."""
         return int(self._inner.names.positions([label], "vertex")[0])
 
-    def __matmul__(self, x: object) -> "Expression":
-        from .expressions import product_infix
+    def __matmul__(self, x: object) -> object:
+        from .expressions import matmul
 
         if isinstance(x, DistMatrix):
             self._refuse("mxm, the product of two matrices,")
-        return product_infix(self._inner.ranks, x, self, vector_first=False)
+        kind = type(x) if isinstance(x, DistVector) else getattr(x, "kind", DistVector)
+        return matmul(kind, self._inner.ranks, self, x)
 
     def apply(self, op: GbOperator, right: object = None, *, left: object = None) -> "DistMatrix":
         """A new matrix, with `op` of each value, or of each value and a scalar. Collective."""
@@ -266,12 +269,20 @@ class DistMatrix(GraphFace[GridMatrix]):
     def __or__(self, _: object) -> NoReturn:
         self._refuse("an element-wise operation on matrices, such as ewise_add,")
 
-    __and__ = __add__ = __sub__ = __mul__ = __truediv__ = __rmul__ = __or__
+    __and__ = __or__
+
+    def _arithmetic(self, op: Callable[..., Any], *others: object) -> "DistMatrix":
+        from ..algebra import entries
+
+        if not all(isinstance(other, Number) for other in others):
+            self | others[0]
+        self._inner.ranks.same("the call", op.__name__, *others)
+        return self._beside(entries.applied(*self._oriented, lambda M: op(M, *others)))
 
     def __lshift__(self, *_: object, **__: object) -> NoReturn:
         self._refuse("updating a matrix, or extracting from one,")
 
-    __call__ = __getitem__ = __setitem__ = __lshift__
+    __call__ = __contains__ = __getitem__ = __setitem__ = __lshift__
     __iter__ = None
 
     @property

@@ -74,6 +74,11 @@ class DistVector(Face[GridVector], Arithmetic):
         return self._inner.size
 
     @property
+    def shape(self) -> tuple[int]:
+        """Not collective."""
+        return (self._inner.size,)
+
+    @property
     def dtype(self) -> GbType:
         """The type of the values. Not collective."""
         return self._inner.piece.dtype
@@ -81,7 +86,8 @@ class DistVector(Face[GridVector], Arithmetic):
     @property
     def nvals(self) -> int:
         """The number of entries on all ranks."""
-        with self._inner.ranks.together():
+        with self._inner.ranks.agreeing("the call") as said:
+            said += ["nvals", self._inner.serial]
             here = self._inner.summary()[1]
         return int(self._inner.ranks.sum(here))
 
@@ -118,21 +124,19 @@ class DistVector(Face[GridVector], Arithmetic):
         self[keys] << graphblas.start().Scalar(self.dtype)
 
     def __contains__(self, index: object) -> bool:
-        return self[index].value is not None
+        return self[index].new().value is not None
 
     def get(self, index: int, default: object = None) -> object:
         """The entry at an index, or `default` if there is none."""
-        return self[index].get(default)
+        return self[index].new().get(default)
 
     def clear(self) -> None:
         """Remove all entries."""
-        with self._inner.beside():
+        with self._inner.beside("clear"):
             self._inner.piece.clear()
 
     def __matmul__(self, other: object) -> "Expression":
-        if isinstance(other, DistVector | _expressions().Expression):
-            return _expressions().Inner(lambda semiring: self.inner(other, semiring))
-        return _expressions().product_infix(self._inner.ranks, self, other, vector_first=True)
+        return _expressions().matmul(type(self), self._inner.ranks, self, other)
 
     def __or__(self, other: object) -> "Expression":
         return _expressions().element_wise(type(self), self._inner.ranks, "ewise_add", self, other)
@@ -142,15 +146,7 @@ class DistVector(Face[GridVector], Arithmetic):
 
     def inner(self, y: "DistVector", semiring: GbOperator = "plus_times") -> GbExpression:
         """``⊕ x[i] ⊗ y[i]``, as python-graphblas's scalar expression."""
-        from ..algebra import product, reduction, terms
-
-        x = self._inner
-        with raising_on_all(x.ranks):
-            other = _expressions().vector_of(y)
-        with x.ranks.agreeing("the semiring") as said:
-            semiring = product.typed_semiring(semiring, x.piece.dtype, other.piece.dtype)
-            said.append(terms.plainly(semiring))
-        return reduction.inner(x, other, semiring)
+        return _expressions().inner(self._inner.ranks, self, y, semiring)
 
     def apply(self, op: GbOperator, right: object = None, *, left: object = None) -> "Expression":
         """`op` of each entry, or of each entry and a scalar."""
@@ -201,11 +197,11 @@ class DistVector(Face[GridVector], Arithmetic):
         """`op` where both vectors have an entry."""
         return self._element_wise("ewise_mult", y, op)
 
-    def isequal(self, y: "DistVector") -> bool:
+    def isequal(self, y: "DistVector", *, check_dtype: bool = False) -> bool:
         """Whether the two vectors have the same entries."""
         x, other = self._inner, self._operand(y)
-        with x.beside(other):
-            differs = not x.piece.isequal(other.piece)
+        with x.beside("isequal", other):
+            differs = not x.piece.isequal(other.piece, check_dtype=check_dtype)
         return not x.ranks.any(differs)
 
     def dup(
@@ -224,8 +220,10 @@ class DistVector(Face[GridVector], Arithmetic):
                 .Expression(type(self), _expressions().term_of(self))
                 .new(dtype, mask=mask)
             )
-        with raising_on_all(x.ranks), graphblas.threads(x.ranks.threads):
-            return face(type(self), GridVector(x.layout, x.piece.dup(dtype, clear=clear)))
+        with graphblas.threads(x.ranks.threads), x.ranks.agreeing("the call") as said:
+            copy = x.piece.dup(dtype, clear=clear)
+            said += ["dup", x.serial, copy.dtype.name, clear]
+        return face(type(self), GridVector(x.layout, copy).numbered())
 
     def new(
         self, dtype: GbType = None, *, mask: object = None, name: str | None = None
@@ -233,16 +231,24 @@ class DistVector(Face[GridVector], Arithmetic):
         """`dup`, so that what a method has computed at once also serves as an expression."""
         return self.dup(dtype, mask=mask)
 
-    def reduce(self, monoid: GbOperator = "plus") -> complex | None:
-        """All values combined by a monoid or aggregator, as a Python scalar; None without any."""
+    def reduce(self, monoid: GbOperator = "plus", *, allow_empty: bool = True) -> complex | None:
+        """All values combined by a monoid or aggregator, as a Python scalar.
+
+        Without entries it is None; or unless `allow_empty`, the monoid's identity.
+        """
         from ..algebra import reduction
 
         x = self._inner
-        with x.beside():
+        with x.beside("reduce"):
             op = reduction.typed_reducer(x.piece, monoid)
         x.ranks.same("the operator", op.name, op.type.name)
         with graphblas.threads(x.ranks.threads):
-            return reduction.reduce(x, op).value
+            value = reduction.reduce(x, op).value
+            return (
+                x.piece.reduce(op, allow_empty=allow_empty).value
+                if value is None and not allow_empty
+                else value
+            )
 
     def gather(self, root: int = 0) -> GbVector:
         """The whole vector as a ``graphblas.Vector`` on `root`, and None elsewhere."""
@@ -284,7 +290,7 @@ class DistVector(Face[GridVector], Arithmetic):
 
     def _element_wise(self, method: str, y: "DistVector", op: GbOperator) -> "DistVector":
         x, other = self._inner, self._operand(y)
-        with x.beside(other):
+        with x.beside(method, other):
             expression = getattr(x.piece, method)(other.piece, op)
             if getattr(expression.op, "is_positional", False):
                 raise ValueError(f"{expression.op} is positional; write op(x | y) or op(x & y)")
@@ -303,8 +309,7 @@ class DistVector(Face[GridVector], Arithmetic):
         x = self._inner
         with raising_on_all(x.ranks):
             vectors, scalars = _updates().operands(x, [other])
-        x.ranks.same("the statement", op.__name__, *map(str, scalars))
-        with x.beside(*vectors[1:]):
+        with x.beside(f"{op.__name__} {[*map(str, scalars)]}", *vectors[1:]):
             op(*(vector.piece for vector in vectors), *scalars)
         return self
 

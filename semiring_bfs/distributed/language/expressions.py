@@ -9,13 +9,13 @@ from ...engines.graphblas import gb
 from ...foreign import GbExpression, GbOperator, GbType, GbVector
 from ...model.face import Face, argument, face, inside
 from ...runtime.forks import cached
-from ..algebra import product, terms
+from ..algebra import product, reduction, terms
 from ..algebra.grid_matrix import GridMatrix, Transposed
 from ..algebra.grid_vector import GridVector, Mask
 from ..algebra.terms import Term
 from ..comm.ranks import Ranks
 from . import infix
-from .arithmetic import Arithmetic
+from .arithmetic import Arithmetic, Scalar
 from .mistakes import raising_on_all, unsupported
 
 #: The class of the vectors that an expression makes: `DistVector`, or a subclass.
@@ -49,7 +49,7 @@ class Expression(Arithmetic):
         return getattr(self.new(), name)
 
     def __matmul__(self, other: object) -> object:
-        return self.new() @ other
+        return matmul(self.kind, self.ranks, self, other)
 
     def __or__(self, other: object) -> object:
         return self.new() | other
@@ -65,6 +65,9 @@ class Expression(Arithmetic):
 
     def _arithmetic(self, op: Callable[..., Any], *others: object) -> object:
         return op(self.new(), *others)
+
+    def __bool__(self) -> bool:
+        raise TypeError("an expression is neither true nor false; see .nvals and .reduce")
 
     __iter__ = None
 
@@ -97,16 +100,12 @@ class Infix(Expression, infix.Infix):
         return None
 
 
-class Inner(infix.Infix):
-    """`x @ y`."""
+class Inner(Scalar, infix.Infix):
+    """`x @ y`. `inner(semiring)` is python-graphblas's scalar expression for it."""
 
     def __init__(self, inner: Callable[[GbOperator], GbExpression]) -> None:
-        super().__init__("vxm", inner)
-        self.new = lambda *arguments, **options: inner("plus_times").new(*arguments, **options)
-
-    @property
-    def value(self) -> object:
-        return self.new().value
+        infix.Infix.__init__(self, "vxm", inner)
+        self.new = lambda *arguments, **options: inner(None).new(*arguments, **options)
 
     __repr__, _repr_html_ = Expression.__repr__, None
 
@@ -142,35 +141,58 @@ def multiplied(x: object, A: object, semiring: GbOperator, vector_first: bool) -
     vector, stored = vector_of(x), matrix.stored
     vector.check_fits(stored.ranks, stored.n)
     types = (vector.piece.dtype, stored.views.value_type())[:: 1 if vector_first else -1]
-    semiring = product.typed_semiring("plus_times" if semiring is None else semiring, *types)
+    semiring = product.typed_semiring(semiring, *types)
     return terms.of_product(
         product.Product(vector, stored, semiring, vector_first, matrix is not stored)
     )
 
 
-def product_infix(ranks: Ranks, x: object, A: object, vector_first: bool) -> Infix:
+def matmul(kind: Kind, ranks: Ranks, left: object, right: object) -> Infix | Inner:
+    """`left @ right`, of which one is a vector. A semiring applies to the whole of `x @ A @ A`."""
+    is_vector = [isinstance(side, Expression) or _has(side, GridVector) for side in (left, right)]
+    x, A = (left, right) if is_vector[0] else (right, left)
+    if all(is_vector):
+        return Inner(lambda op: inner(ranks, left, right, op))
     with raising_on_all(ranks):
-        x = x.new() if isinstance(x, Expression) else x
-        vector_of(x)
-        if not isinstance(A, Face):
-            raise TypeError(f"a DistVector is multiplied by a DistMatrix, not {type(A).__name__}")
-    return Infix(type(x), ranks, "vxm", lambda op: multiplied(x, A, op, vector_first))  # type: ignore[arg-type]
+        if not any(is_vector) or not isinstance(A, Face):
+            found = type(A if any(is_vector) else right).__name__
+            raise TypeError(f"@ takes a DistVector and a DistMatrix, not {found}")
+    return Infix(
+        kind, ranks, "vxm", lambda op: multiplied(_link(x, "vxm", op), A, op, is_vector[0])
+    )
+
+
+def inner(ranks: Ranks, left: object, right: object, semiring: GbOperator) -> GbExpression:
+    """Collective."""
+    with raising_on_all(ranks):
+        x, y = (vector_of(_link(side, "vxm", semiring)) for side in (left, right))
+    with ranks.agreeing("the semiring") as said:
+        semiring = product.typed_semiring(semiring, x.piece.dtype, y.piece.dtype)
+        said.append(terms.plainly(semiring))
+    return reduction.inner(x, y, semiring)
+
+
+def _link(value: object, method: str, op: GbOperator, *defaults: object) -> object:
+    """An operand. One that is part of a chain of this method gets the chain's operator."""
+    if isinstance(value, Infix) and value.method_name == method:
+        return Expression(value.kind, value.under(op, *defaults))
+    return value
+
+
+def _has(value: object, kind: type) -> bool:
+    return isinstance(value, Face) and isinstance(inside(value), kind)
 
 
 def element_wise(kind: Kind, ranks: Ranks, method: str, left: object, right: object) -> Infix:
     """`left | right` or `left & right`. An operator applies to the whole of `x | y | z`."""
 
     def under(op: GbOperator, *defaults: object) -> Term:
-        def operand(value: object) -> GridVector:
-            chained = op is not None and isinstance(value, Infix) and value.method_name == method
-            return terms.new(value.under(op, *defaults)) if chained else vector_of(value)  # type: ignore[attr-defined]
-
         def build(x: GbVector, y: GbVector) -> GbExpression:
             if op is None:
                 return getattr(x, method)(y, {"ewise_add": "lor", "ewise_mult": "land"}[method])
             return x.ewise_union(y, op, *defaults) if defaults else getattr(x, method)(y, op)
 
-        x, y = operand(left), operand(right)
+        x, y = (vector_of(_link(side, method, op, *defaults)) for side in (left, right))
         if op is None and not x.piece.dtype == y.piece.dtype == bool:
             raise TypeError("x | y and x & y need an operator, as in binary.plus(x | y)")
         return terms.by_entry(build, [x, y], *defaults)

@@ -33,6 +33,10 @@ class Infix(gb.core.expr.InfixExprBase):  # type: ignore[name-defined]
         super().__init__(Operand(under), None)
         self.method_name = method
 
+    def _to_expr(self) -> object:
+        """What `scalar << x @ y` asks for."""
+        return self.left.under(None)
+
 
 def admit(kind: type, as_matrix: bool = False) -> None:
     """Let operators be called on this class."""

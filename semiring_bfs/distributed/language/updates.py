@@ -13,7 +13,8 @@ from ...runtime import graphblas
 from ..algebra import terms
 from ..algebra.grid_vector import GridVector, Mask
 from ..algebra.terms import Index, Update
-from .expressions import Expression, Inner, mask_of, term_of, vector_of
+from .arithmetic import Scalar
+from .expressions import Expression, mask_of, term_of, vector_of
 from .mistakes import raising_on_all, unsupported
 
 
@@ -44,7 +45,7 @@ class Updater:
     __iter__ = None
 
 
-class Entry(Updater):
+class Entry(Updater, Scalar):
     """`w[index]`, which may also be read, or be given a mask after the index."""
 
     def __call__(self, *given: object, **named: object) -> Updater:
@@ -58,32 +59,15 @@ class Entry(Updater):
         """The entry at one index, as a ``graphblas.Scalar``. Collective."""
         w, index = self._w, self._index
         with w.ranks.agreeing("the index") as said:
-            if not isinstance(index, np.ndarray) or index.shape != (1,):
+            if not isinstance(index, np.ndarray) or index.ndim:
                 raise unsupported("extracting a subvector")
-            said.append(int(index[0]))
-        owners, places = w.layout.homes(index)
+            said.append((int(index), w.serial))
+        owners, places = w.layout.homes(index.ravel())
         with graphblas.threads(w.ranks.threads):
             ours = w.piece.get(int(places[0])) if owners[0] == w.ranks.rank else None
             scalar = gb.Scalar(w.piece.dtype)
             scalar.value = w.ranks.world.comm.bcast(ours, int(owners[0]))
             return scalar.dup(dtype)
-
-    @property
-    def value(self) -> complex | None:
-        """Collective."""
-        return self.new().value
-
-    def get(self, default: object = None) -> object:
-        """Collective."""
-        return self.new().get(default)
-
-    def __eq__(self, other: object) -> bool:
-        """Collective."""
-        return self.new() == other
-
-    def __bool__(self) -> bool:
-        """Collective."""
-        return bool(self.new())
 
     def __repr__(self) -> str:
         return "<entries of a DistVector: assign with <<, or read one with .value>"
@@ -123,7 +107,7 @@ def index_of(keys: object, size: int) -> Index:
     if (one := as_integer(keys)) is not None:
         if not -size <= one < size:
             raise IndexError(f"the index {one} is out of range for a vector of size {size}")
-        return np.array([one % size])
+        return np.array(one % size)
     indices = ids_of(keys, "indices") if isinstance(keys, list | range | np.ndarray) else None
     if indices is None or indices.ndim != 1 or (len(indices) and indices.dtype.kind not in "iu"):
         raise TypeError(f"an index must be a position, a slice or a list, not {shown(keys)}")
@@ -133,9 +117,7 @@ def index_of(keys: object, size: int) -> Index:
 
 
 def scalar_of(value: object) -> GbScalar:
-    if isinstance(value, Entry | Inner) or is_instance(
-        value, "graphblas.core.scalar", "ScalarExpression"
-    ):
+    if isinstance(value, Scalar) or is_instance(value, "graphblas.core.scalar", "ScalarExpression"):
         value = value.new()  # type: ignore[attr-defined]
     if is_instance(value, "graphblas.core.scalar", "Scalar"):
         return value

@@ -137,12 +137,14 @@ class RowReader:
 
     def _values(self, fields: Fields) -> np.ndarray:
         k = self.weight or 0
-        if self.layout.delimiter is None and fields.column(k)[:1].to_pylist() == ["{'weight':"]:
-            if (row := pc.index(pc.equal(fields.column(k), "{'weight':"), False).as_py()) >= 0:
-                raise fields.fault(row, f"there is no weight in {fields.shown(row)}")
-            # NetworkX writes `u v {'weight': 3}`.
-            fields, k = Fields.of_one(pc.ascii_rtrim(fields.column(k + 1), ",}"), fields.lines), 0
-        return fields.weights(k)
+        if self.layout.delimiter or not pc.starts_with(fields.column(k)[:1], "{").true_count:
+            return fields.weights(k)
+        # NetworkX writes `u v {'color': 7, 'weight': 3}`.
+        keys = np.flatnonzero(pc.ends_with(fields.values, "'weight':").to_numpy(False))
+        at = np.append(keys, len(fields.values))[keys.searchsorted(fields.starts[:-1])] + 1
+        if (lacking := np.flatnonzero(at >= fields.starts[1:])).size:
+            raise fields.fault(lacking[0], f"there is no weight in {fields.shown(lacking[0])}")
+        return Fields.of_one(pc.ascii_rtrim(fields.values.take(at), ",}"), fields.lines).weights(0)
 
     def _zeros(self, fields: Fields) -> np.ndarray | None:
         if self.weight is None:

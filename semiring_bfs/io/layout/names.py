@@ -123,7 +123,7 @@ def weights(wanted: bool | int | str, names: Sequence[str], ends: Pair, width: i
     if wanted is not True:
         found = required(wanted, names)
     elif (by_name := named(names, WEIGHTS)) is not None:
-        found = by_name
+        found = by_name if (exact := named(names, {"weight", "weights"})) is None else exact
     else:
         found = max(ends) + 1
         if found >= width or TIMES & {*words("".join(names[found : found + 1]))}:
