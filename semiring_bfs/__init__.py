@@ -8,8 +8,13 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from .algorithms.betweenness import betweenness
     from .algorithms.bfs import bfs
+    from .algorithms.closeness import closeness
+    from .algorithms.components import components
+    from .algorithms.diameter import diameter
     from .algorithms.distances import distances
+    from .algorithms.eccentricity import eccentricity
     from .algorithms.shortest_path import shortest_path
     from .algorithms.validation import InvalidTree, validate
     from .generators import rmat
@@ -22,8 +27,13 @@ __all__ = [
     "BFSResult",
     "Graph",
     "InvalidTree",
+    "betweenness",
     "bfs",
+    "closeness",
+    "components",
+    "diameter",
     "distances",
+    "eccentricity",
     "read_graph",
     "rmat",
     "shortest_path",
@@ -37,7 +47,12 @@ _HOMES = {
     "Graph": "graph",
     "InvalidTree": "algorithms.validation",
     "bfs": "algorithms.bfs",
+    "betweenness": "algorithms.betweenness",
+    "closeness": "algorithms.closeness",
+    "components": "algorithms.components",
+    "diameter": "algorithms.diameter",
     "distances": "algorithms.distances",
+    "eccentricity": "algorithms.eccentricity",
     "read_graph": "io",
     "rmat": "generators",
     "shortest_path": "algorithms.shortest_path",

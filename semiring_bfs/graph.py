@@ -55,7 +55,7 @@ class Graph(GraphFace[LocalGraph]):
     @cached
     def T(self) -> "Graph":
         """The graph with every edge reversed. It shares the arrays built so far."""
-        return face(Graph, self._inner.transposed())
+        return face(Graph, self._inner.reverse)
 
     def prepare(self, semiring: str = "min", engine: str = "auto") -> "Graph":
         """Build now what such searches would build, and return the graph."""

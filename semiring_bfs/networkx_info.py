@@ -1,6 +1,23 @@
 """What `import networkx` loads of us. It imports nothing, so that it costs nothing."""
 
+#: Each takes a search from every node, or nearly.
+MEASURES = (
+    "average_shortest_path_length",
+    "betweenness_centrality",
+    "closeness_centrality",
+    "diameter",
+    "eccentricity",
+    "harmonic_centrality",
+    "radius",
+)
+COMPONENTS = (
+    "connected_components",
+    "strongly_connected_components",
+    "weakly_connected_components",
+)
 FUNCTIONS = (
+    *MEASURES,
+    *COMPONENTS,
     "all_pairs_shortest_path_length",
     "ancestors",
     "descendants",

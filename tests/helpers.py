@@ -15,6 +15,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import scipy.sparse as sp
+from scipy.sparse import csgraph
 
 from semiring_bfs import bfs
 from semiring_bfs.model.face import inside
@@ -76,6 +77,17 @@ def path_graph(n):
 def lattice(side):
     line = sp.eye_array(side, k=1) + sp.eye_array(side, k=-1)
     return sp.kronsum(line, line, "csr")
+
+
+def least_in_each(A, connection):
+    _, labels = csgraph.connected_components(A, connection=connection)
+    return np.unique(labels, return_index=True)[1][labels].tolist()
+
+
+def chain_of_triangles(count):
+    first = 3 * np.arange(count)
+    pairs = [(first + a, first + b) for a, b in [(0, 1), (1, 2), (2, 0), (1, 3)]]
+    return from_pairs(np.concatenate([np.stack(pair, 1) for pair in pairs]), 3 * count + 1)
 
 
 def edge_set(G):

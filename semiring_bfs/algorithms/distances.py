@@ -1,9 +1,6 @@
 """`distances`: an independent search from each of many sources."""
 
 import sys
-from collections import deque
-from collections.abc import Callable
-from typing import TypeVar
 
 import numpy as np
 
@@ -15,12 +12,11 @@ from ..foreign import GraphLike, Vertices
 from ..model.local_graph import LocalGraph, graph_of, team_of
 from ..model.names import Names
 from ..runtime import memory
+from ..runtime.jobs import share_out
 from ..runtime.team import ALONE
-from ..runtime.threads import default_threads, in_parallel, worthwhile
+from ..runtime.threads import default_threads, worthwhile
 from ..sparse.rows import signed_type
 from .bfs import Options, search
-
-Job = TypeVar("Job")
 
 # A sweep costs about as much as this many separate searches.
 FEWEST_IN_A_SWEEP = 8
@@ -77,13 +73,13 @@ def _fused(block: Block, sources: np.ndarray, depth: int, threads: int, table: n
     """Each thread sweeps batches of its own. What is too deep or too few is searched separately."""
     threads = worthwhile(threads, len(sources) * (block.heads + block.nnz))
     width = min(max(-(-len(sources) // threads), 1), batch.WIDTH)
-    batches = deque(
-        range(at, min(at + width, len(sources))) for at in range(0, len(sources), width)
-    )
-    separate: deque[int] = deque()
+    batches = [range(at, min(at + width, len(sources))) for at in range(0, len(sources), width)]
+    separate: list[int] = []
     too_deep = False
 
-    def sweep(rows: range) -> None:
+    too_deep = False
+
+    def sweep(_: int, rows: range) -> None:
         nonlocal too_deep
         if len(rows) >= FEWEST_IN_A_SWEEP and not too_deep:
             part = slice(rows.start, rows.stop)
@@ -92,25 +88,10 @@ def _fused(block: Block, sources: np.ndarray, depth: int, threads: int, table: n
             too_deep = True
         separate.extend(rows)
 
-    def search_alone(row: int) -> None:
+    def search_alone(_: int, row: int) -> None:
         options = Options(engine="fused", max_depth=depth, threads=threads // workers)
         table[row] = search(graph, sources[row], None, options).levels
 
-    _share_out(batches, sweep, min(threads, len(batches)))
+    share_out(batches, sweep, threads)
     graph, workers = LocalGraph(block, Names(block.heads), True), min(threads, len(separate))
-    _share_out(separate, search_alone, workers)
-
-
-def _share_out(jobs: deque[Job], do: Callable[[Job], None], threads: int) -> None:
-    def work(_: int) -> None:
-        while True:
-            try:
-                job = jobs.popleft()
-            except IndexError:
-                return
-            do(job)
-
-    try:
-        in_parallel(work, max(threads, 1))
-    finally:
-        jobs.clear()  # After Ctrl-C, the other threads stop too.
+    share_out(separate, search_alone, workers)

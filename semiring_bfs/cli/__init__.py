@@ -77,13 +77,14 @@ reading = _group(
     ),
     click.option("--drop-zeros", is_flag=True, help="Leave out edges whose weight is zero."),
 )
+threads = click.option(
+    "--threads", type=click.IntRange(1, 4096), help="Per process. By default, its cores."
+)
 tuning = _group(
     _choice("--direction", choices.DIRECTIONS, "Push, pull, or choose at each level."),
     _choice("--semiring", choices.SEMIRINGS, "min gives the same tree everywhere; any is faster."),
     _choice("--engine", choices.ENGINES, "Numba kernels, or python-graphblas calls."),
-    click.option(
-        "--threads", type=click.IntRange(1, 4096), help="Per process. By default, its cores."
-    ),
+    threads,
 )
 generating = _group(
     click.option(
@@ -154,6 +155,33 @@ def info(**flags: object) -> None:
       semiring-bfs info road-usroads.mtx
     """
     _run("info", flags)
+
+
+@cli.command()
+@_group(
+    reading,
+    click.argument(
+        "names", metavar="NAME...", nargs=-1, required=True, type=click.Choice(choices.MEASURES)
+    ),
+    click.option(
+        "--output", metavar="OUT", help="Write a row per vertex: .csv .tsv .parquet .json"
+    ),
+    threads,
+    grid,
+    as_json,
+)
+def measure(**flags: object) -> None:
+    """Measure the whole graph in FILE, and list its leading vertices.
+
+    A NAME is components, strong-components, eccentricity, diameter, closeness, harmonic or
+    betweenness.
+
+    \b
+    Examples:
+      semiring-bfs measure email-Enron.txt.gz components diameter
+      semiring-bfs measure friends.csv closeness betweenness --undirected --output scores.csv
+    """
+    _run("measure", flags)
 
 
 @cli.command()

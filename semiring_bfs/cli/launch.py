@@ -6,6 +6,7 @@ import sys
 import traceback
 from collections.abc import Iterator
 from functools import partial
+from importlib import import_module
 from typing import TYPE_CHECKING
 
 from ..checks.values import shown
@@ -14,15 +15,17 @@ from ..io import reading
 from ..runtime.launcher import SERIAL, launched_ranks
 from ..runtime.team import ALONE
 from ..runtime.threads import share_cores
-from . import commands, searching, terminal
+from . import terminal
 from .session import Flags, Session
 
 if TYPE_CHECKING:
     from ..distributed.comm.ranks import Ranks
 
+_HOMES = {"search": ".searching", "measure": ".measuring"}
+
 
 def run(name: str, flags: Flags) -> None:
-    command = searching.search if name == "search" else getattr(commands, name)
+    command = getattr(import_module(_HOMES.get(name, ".commands"), __package__), name)
     launched = launched_ranks() > 1 and not flags["serial"]
     share_cores(flags, flags.get("threads"))  # --threads limits reading and building too.
     try:
@@ -61,7 +64,10 @@ def _check_one_command(ranks: "Ranks", name: str, flags: Flags) -> None:
                 f"a grid runs one command, but {key} is {shown(first.get(key))} on rank 0 and "
                 f"{shown(ours[key])} on rank {ranks.rank}; {SERIAL}"
             )
-    if name == "convert" and len(set(ranks.world.comm.allgather(_place(flags["file"])))) > 1:
+    if (
+        name in ("convert", "measure")
+        and len(set(ranks.world.comm.allgather(_place(flags["file"])))) > 1
+    ):
         check_one_file(ranks, flags["file"])  # Otherwise only the first rank need see it.
 
 

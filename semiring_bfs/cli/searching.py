@@ -82,7 +82,7 @@ def _write_outputs(session: Session, flags: Flags, tree: Tree) -> None:
 
 
 def _check_outputs(flags: Flags) -> None:
-    for name, extensions in (("output", write.TREE_FILES), ("plot", _PICTURES)):
+    for name, extensions in (("output", write.TABLE_FILES), ("plot", _PICTURES)):
         if flags[name] is not None:
             write.check_output(flags[name], extensions)
             if atomic.same_file(flags[name], flags["file"]):

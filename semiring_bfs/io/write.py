@@ -7,8 +7,9 @@ import contextlib
 import json
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
+from itertools import chain
 from typing import IO
 
 import numpy as np
@@ -27,7 +28,7 @@ from .formats import npz
 
 EDGE_LISTS = {".csv": ",", ".tsv": "\t", ".txt": " ", ".el": " ", ".edges": " ", ".edgelist": " "}
 GRAPH_FILES = (".mtx", *EDGE_LISTS, ".parquet", ".npz")
-TREE_FILES = (".csv", ".tsv", ".parquet", ".json")
+TABLE_FILES = (".csv", ".tsv", ".parquet", ".json")
 _BATCH = 1 << 20
 _KEEPS_ALL = "; .npz keeps everything"
 
@@ -65,25 +66,33 @@ def write_graph(graph: LocalGraph, path: str) -> list[str]:
 
 def write_tree(batches: Iterable[TreeRows], path: str) -> list[str]:
     """A row of vertex, level and parent for each reached vertex."""
-    extension, formulas = check_output(path, TREE_FILES), 0
+    return write_table((rows._asdict() for rows in batches), path)
+
+
+def write_table(batches: Iterable[Mapping[str, np.ndarray]], path: str) -> list[str]:
+    """At least one batch of named columns. The first column lists each of its labels once."""
+    extension, marked, is_empty = check_output(path, TABLE_FILES), 0, True
     with atomic.replacing(path) as file:
         if extension == ".parquet":
-            columns = ((_typed(v), level, _typed(parent)) for v, level, parent in batches)
-            _parquet(file, (pa.table(list(each), TreeRows._fields) for each in columns))
+            _parquet(file, (pa.table({k: _typed(v) for k, v in b.items()}) for b in batches))
         elif extension == ".json":
             file.write(b"[")
-            for number, (v, level, parent) in enumerate(batches):
-                record = ',\n{"vertex": ', _as_json(v), ', "level": ', level, ', "parent": '
-                file.write(_joined(*record, _as_json(parent), "}")[number == 0 :])
+            for batch in batches:
+                keys = [f', "{name}": ' for name in batch]
+                keys[0] = f",\n{{{keys[0][2:]}"
+                pairs = zip(keys, map(_as_json, batch.values()), strict=True)
+                text = _joined(*chain.from_iterable(pairs), "}")
+                file.write(text[is_empty:])
+                is_empty &= not text
             file.write(b"\n]\n")
         else:
             between = EDGE_LISTS[extension]
-            file.write(f"{between.join(TreeRows._fields)}\n".encode())
-            for v, level, parent in batches:
-                (vertices, count), (parents, _) = _as_text(v), _as_text(parent)
-                file.write(_joined(vertices, between, level, between, parents, "\n"))
-                formulas += count
-    return spelling.marks_note(formulas)
+            for number, batch in enumerate(batches):
+                file.write(f"{between.join(batch)}\n".encode() * (number == 0))
+                fields, counts = zip(*map(_as_text, batch.values()), strict=True)
+                file.write(_joined(*chain(*((f, between) for f in fields[:-1])), fields[-1], "\n"))
+                marked += counts[0]
+    return spelling.marks_note(marked)
 
 
 def _storable(graph: LocalGraph) -> tuple[LocalGraph, list[str]]:

@@ -73,7 +73,7 @@ def _way_to_convert(A: object) -> str:
     if type(A).__module__.startswith("graphblas.") and hasattr(type(A), "new"):
         return "; compute the expression with A.new()"
     if isinstance(A, GraphFace):
-        return "; only bfs, shortest_path and validate take a DistMatrix"
+        return "; only bfs, shortest_path, components and validate take a DistMatrix"
     return "; convert it with np.asarray(A)" * hasattr(A, "__array__")
 
 

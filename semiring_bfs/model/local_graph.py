@@ -7,6 +7,7 @@ import numpy as np
 from .. import engines
 from ..engines.block import Block, OneOffBlock
 from ..foreign import GraphLike
+from ..runtime.forks import cached
 from ..runtime.team import ALONE, Team
 from ..runtime.threads import default_threads
 from ..sparse import build
@@ -64,7 +65,9 @@ class LocalGraph(Adjacency):
         mirrored = self._mirrored.block.nbytes if self._mirrored else 0
         return self.block.nbytes + mirrored + self.names.nbytes
 
-    def transposed(self) -> "LocalGraph":
+    @cached
+    def reverse(self) -> "LocalGraph":
+        """Every edge reversed. It shares the arrays built so far, and keeps what it builds."""
         return LocalGraph(self.block.transposed(), self.names, self.directed, self.notes)
 
     def both_ways(self) -> "LocalGraph":

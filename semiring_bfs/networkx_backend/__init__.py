@@ -1,7 +1,7 @@
 """The NetworkX backend `semiring_bfs`.
 
-Arguments, results and exceptions are NetworkX's, down to the order of a dict. A call that we
-decline loads neither NumPy nor Numba.
+Arguments, results and exceptions are NetworkX's, down to the order of a dict. Only a sum of
+fractions may differ, in its last digits. A call that we decline loads neither NumPy nor Numba.
 """
 
 import math
@@ -10,12 +10,39 @@ from typing import TYPE_CHECKING
 
 import networkx as nx
 
-from .ledger import kept_ledger, should_run
+from .ledger import can_run, kept_ledger, should_run
+from .measures import (
+    average_shortest_path_length,
+    betweenness_centrality,
+    closeness_centrality,
+    connected_components,
+    diameter,
+    eccentricity,
+    harmonic_centrality,
+    radius,
+    strongly_connected_components,
+    weakly_connected_components,
+)
 
 if TYPE_CHECKING:
     from .graph import BackendGraph
 
-__all__ = ["convert_from_nx", "convert_to_nx", "should_run"]
+__all__ = [
+    "average_shortest_path_length",
+    "betweenness_centrality",
+    "can_run",
+    "closeness_centrality",
+    "connected_components",
+    "convert_from_nx",
+    "convert_to_nx",
+    "diameter",
+    "eccentricity",
+    "harmonic_centrality",
+    "radius",
+    "should_run",
+    "strongly_connected_components",
+    "weakly_connected_components",
+]
 
 
 def convert_from_nx(G: nx.Graph, *_: object, **__: object) -> "BackendGraph":

@@ -1,15 +1,26 @@
 """A NetworkX graph in arrays, with each node's neighbours in NetworkX's order."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
+from itertools import pairwise
+from typing import Any
 
 import networkx as nx
 import numpy as np
 
+from ..algorithms.betweenness import betweenness_in
+from ..algorithms.closeness import closeness_in
+from ..algorithms.components import components_in
+from ..algorithms.diameter import diameter_in
+from ..algorithms.eccentricity import eccentricity_in
+from ..algorithms.many_sources import Whole, swept
 from ..algorithms.shortest_path import shortest_path
 from ..engines.fused.discovery import discover
+from ..engines.fused.partition import finish_strong
 from ..graph import Graph
+from ..model.face import inside
 from ..model.inputs import adjacency_rows
 from ..runtime.forks import cached
+from ..runtime.threads import default_threads
 
 
 class BackendGraph:
@@ -69,11 +80,66 @@ class BackendGraph:
         start, end = self.positions[source], self.positions[target]
         return shortest_path(self._sorted, start, end) is not None
 
+    def among(self, nbunch: Any) -> list[Hashable]:  # noqa: ANN401
+        """As `Graph.nbunch_iter`, errors included."""
+        if nbunch is None or nbunch in self:
+            return [*self.positions] if nbunch is None else [nbunch]
+        return [*nx.empty_graph(self.positions).nbunch_iter(nbunch)]
+
+    def weak_components(self) -> Iterator[set[Hashable]]:
+        labels = components_in(self._whole, "weak")
+        return self._groups(np.argsort(labels, kind="stable"), labels)
+
+    def strong_components(self) -> Iterator[set[Hashable]]:
+        """In NetworkX's order, as its search is Tarjan's too."""
+        labels = np.full(len(self.labels), -1)
+        return self._groups(finish_strong(self.forwards, labels), labels)
+
+    def all_reach_all(self, nodes: list[Hashable]) -> bool:
+        """Whether each of these nodes reaches every node. Those that do make one component."""
+        if not nodes:
+            return True
+        sources, labels = self._at(nodes), components_in(self._whole, "strong")
+        return np.ptp(labels[sources]) == 0 and self._whole.levels(sources[:1]).min() >= 0
+
+    def eccentricities(self, nodes: list[Hashable]) -> list[int]:
+        return eccentricity_in(self._whole, self._at(nodes)).tolist()
+
+    def diameter(self) -> int:
+        return diameter_in(self._whole)
+
+    def sum_of_distances(self) -> int:
+        return sum(map(int, swept(self._whole, self._whole.positions(None)).sums.tolist()))
+
+    def closeness(self, by_reach: bool) -> dict[Hashable, float]:
+        return self._by_node(closeness_in(self._whole, False, by_reach))
+
+    def harmonic(self, sources: list[Hashable]) -> dict[Hashable, float]:
+        return self._by_node(swept(self._whole, self._at(sources), harmonic=True).sums)
+
+    def betweenness(self, normalized: bool) -> dict[Hashable, float]:
+        return self._by_node(betweenness_in(self._whole, self._whole.positions(None), normalized))
+
     def to_networkx(self) -> nx.Graph:
         G, rows = nx.DiGraph() if self.directed else nx.Graph(), self.forwards
         G.add_nodes_from(self.positions)
         G.add_edges_from(zip(self.nodes(rows.entry_rows()), self.nodes(rows.indices), strict=True))
         return G
+
+    def _at(self, nodes: list[Hashable]) -> np.ndarray:
+        return np.fromiter(map(self.positions.__getitem__, nodes), np.int64, len(nodes))
+
+    def _by_node(self, values: np.ndarray) -> dict[Hashable, float]:
+        return dict(zip(self.positions, values.tolist(), strict=True))
+
+    def _groups(self, order: np.ndarray, labels: np.ndarray) -> Iterator[set[Hashable]]:
+        """The runs of one label, in that order."""
+        nodes, starts = self.nodes(order), np.flatnonzero(np.diff(labels[order], prepend=-1))
+        return (set(nodes[a:b]) for a, b in pairwise([*starts.tolist(), len(nodes)]))
+
+    @property
+    def _whole(self) -> Whole:
+        return Whole(inside(self._sorted), self.directed, default_threads())
 
     @cached
     def _sorted(self) -> Graph:

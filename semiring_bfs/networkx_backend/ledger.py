@@ -7,11 +7,15 @@ searches were small. To learn their size, we repeat one in eight of those that w
 Work is counted in NetworkX's time for one adjacency entry, about 40 ns.
 """
 
+import inspect
 import sys
 from collections.abc import Hashable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import networkx as nx
+
+from ..networkx_info import COMPONENTS, MEASURES
+from . import measures
 
 if TYPE_CHECKING:
     from .graph import BackendGraph
@@ -23,6 +27,9 @@ LOADING = 12_000_000
 # Converting may add a third to the time spent, and watching an eighth.
 PATIENCE, WATCH_EVERY = 3, 8
 
+# NetworkX's own bounding of eccentricities takes about so many.
+_BOUNDING_SEARCHES = 10
+_NOT_TAKEN = ("weight", "distance", "sp", "e", "u", "k")
 _PLAIN = (nx.Graph, nx.DiGraph, nx.MultiGraph, nx.MultiDiGraph)
 _BACKWARDS = ("ancestors", "single_target_shortest_path_length")
 _NEVER = {
@@ -62,11 +69,25 @@ def kept_ledger(G: nx.Graph) -> Ledger | None:
     return ledger
 
 
+def can_run(name: str, args: Sequence[Any], kwargs: Mapping[str, Any]) -> bool | str:
+    """True, or the argument that we do not take."""
+    given = _arguments(name, args, kwargs) if name in MEASURES else {}
+    if given.get("method") not in (None, "unweighted") or given.get("endpoints"):
+        return "only the default method, without endpoints, is implemented"
+    declined = (key for key in _NOT_TAKEN if given.get(key) is not None)
+    return next((f"the argument {key} is not implemented" for key in declined), True)
+
+
 def should_run(name: str, args: Sequence[Any], kwargs: Mapping[str, Any]) -> bool | str:
     """True, or the reason to leave the call to NetworkX."""
     if name in _NEVER:
         return _NEVER[name]
     G = args[0] if args else kwargs["G"]
+    if name in MEASURES:
+        return _measure_pays(G, _arguments(name, args, kwargs)) or "NetworkX is done sooner"
+    if name in COMPONENTS:  # These are generators, and converting costs more than they do.
+        ledger = kept_ledger(G)
+        return bool(ledger is not None and ledger.converted) or "the graph is not converted yet"
     if (ledger := kept_ledger(G)) is None:
         return "the conversion of this graph could not be kept"
     ledger.calls += 1
@@ -84,8 +105,26 @@ def should_run(name: str, args: Sequence[Any], kwargs: Mapping[str, Any]) -> boo
         entries = sum(map(len, G._adj.values()))
         ledger.conversion = 2 * (PER_VERTEX * len(G) + entries) * (1 + G.is_directed())
     ledger.spent += ledger.recent * (ledger.calls if not ledger.spent else 1)
-    cost = ledger.conversion + LOADING * (f"{__package__}.graph" not in sys.modules)
+    cost = ledger.conversion + _loading()
     return ledger.spent >= PATIENCE * cost or "converting the graph would not pay yet"
+
+
+def _measure_pays(G: nx.Graph, given: Mapping[str, Any]) -> bool:
+    """For a few nodes it does not. Otherwise one search tells what NetworkX's n would cost."""
+    if any(given.get(key) is not None for key in ("v", "nbunch", "sources")) or not len(G):
+        return False
+    vertices, entries = _watch("", G, [max(G._adj, key=lambda node: len(G._adj[node]))])
+    conversion = 4 * (PER_VERTEX * len(G) + sum(map(len, G._adj.values())))
+    searches = _BOUNDING_SEARCHES if given.get("usebounds") else vertices
+    return searches * (PER_VERTEX * vertices + entries) > 10 * PER_CALL + conversion + _loading()
+
+
+def _arguments(name: str, args: Sequence[Any], kwargs: Mapping[str, Any]) -> Mapping[str, Any]:
+    return inspect.signature(getattr(measures, name)).bind(*args, **kwargs).arguments
+
+
+def _loading() -> int:
+    return LOADING * (f"{__package__}.graph" not in sys.modules)
 
 
 def _rest(kwargs: Mapping[str, Any]) -> list[Any]:

@@ -152,3 +152,23 @@ def test_help_has_examples_and_imports_nothing_heavy():
     )
     assert "semiring-bfs search edges.csv" in out
     assert not {"numpy", "numba", "rich"} & set(out.split())
+
+
+def test_measure_prints_the_leaders_and_writes_a_row_per_vertex(call, tmp_path):
+    names = "components strong-components eccentricity diameter closeness harmonic betweenness"
+    status, out, _ = call(f"measure g.csv {names} --output m.csv")
+    assert status == 0
+    assert all(words in out for words in ("5  vertices, with ann", "diameter: 3", "0.25  ann"))
+    assert (tmp_path / "m.csv").read_text().splitlines()[:3] == [
+        f"vertex,{names.replace(' ', ',')}",
+        "ann,ann,ann,2,3,0.25,1,0.25",
+        "bob,ann,bob,1,3,0.3333333333333333,1.5,0.16666666666666666",
+    ]
+    report = json.loads(
+        call("measure g.csv diameter components --undirected --json --output m.json")[1]
+    )
+    assert report["components"] == {"count": 1, "leading": [{"vertex": "ann", "size": 5}]}
+    first = json.loads((tmp_path / "m.json").read_text())[0]
+    assert first == {"vertex": "ann", "diameter": report["diameter"], "components": "ann"}
+    assert call("measure g.csv degree")[0] == 2
+    assert "overwrite" in call("measure g.csv diameter --output g.csv")[2]

@@ -13,13 +13,20 @@ import scipy.io
 from graphblas import binary, semiring, unary
 from scipy.sparse import csgraph
 
-from semiring_bfs import bfs
+from semiring_bfs import bfs, closeness, components
 from semiring_bfs.distributed import DistMatrix, DistVector
 from semiring_bfs.distributed.comm.channel import Channel
 from semiring_bfs.model.face import inside
 from tests.distributed.reading import written
 from tests.distributed.searching import spread
-from tests.helpers import path_graph, queue_bfs, random_graph, saved
+from tests.helpers import (
+    chain_of_triangles,
+    least_in_each,
+    path_graph,
+    queue_bfs,
+    random_graph,
+    saved,
+)
 
 
 def weighted(n, m, seed):
@@ -100,6 +107,23 @@ def what_suitesparse_gets_wrong_is_right(grid, folder):
     assert (full.reduce(), few.reduce()) == (702, 4)
     empty = DistVector(grid, int, 1)  # Most of its pieces have no places at all.
     assert empty.inner(empty, semiring.lor_land).value is empty.reduce(gb.agg.count) is None
+
+
+def components_are_scipys(grid, folder):
+    shuffled = np.random.default_rng(0).permutation(400)
+    dense = random_graph(300, 500, 2)
+    for M in dense, chain_of_triangles(60), path_graph(400)[shuffled][:, shuffled], dense[:1, :1]:
+        A = spread(grid, M, values=True)
+        for D, connection, kind in (
+            (A, "weak", "weak"),
+            (A.T, "strong", "strong"),
+            (spread(grid, M, directed=False), "strong", "weak"),
+        ):
+            whole = components(D, connection=connection).gather()
+            assert whole is None or whole.to_dense().tolist() == least_in_each(M, kind)
+    assert components(spread(grid, dense[:0, :0]), connection="strong").nvals == 0
+    with pytest.raises(TypeError, match="one machine"):
+        closeness(A)
 
 
 def a_mask_keeps_entries_from_being_folded(grid, folder):
@@ -221,6 +245,7 @@ CASES = [
     parents_shortest_paths_and_pagerank,
     matrices_are_changed_gathered_and_searched,
     what_suitesparse_gets_wrong_is_right,
+    components_are_scipys,
     a_mask_keeps_entries_from_being_folded,
     a_mistake_on_one_rank_raises_on_all,
     showing_is_not_collective,

@@ -5,6 +5,7 @@ import os
 import sys
 from ctypes.util import find_library
 
+import numpy as np
 import pytest
 
 from tests.helpers import mpiexec, python, run
@@ -199,3 +200,19 @@ with Grid(shape=(2, 2)) as grid:
 """
     job = mpiexec(4, "-m", "mpi4py", "-c", code)
     assert job.returncode == 0, job.stderr
+
+
+@pytest.mark.parametrize(
+    "names", ["components strong-components", "diameter closeness betweenness"]
+)
+def test_measure_on_ranks_gives_what_one_process_does(tmp_path, names):
+    edges = np.random.default_rng(0).integers(0, 1300, (2000, 2)) * 3
+    np.savetxt(tmp_path / "g.txt", edges, "%d")
+    command = "-m", "semiring_bfs", "measure", tmp_path / "g.txt", *names.split(), "--output"
+    done = mpiexec(2, *command, tmp_path / "ranks.csv")
+    assert done.returncode == 0, done.stderr
+    assert done.stdout == run(sys.executable, *command, tmp_path / "one.csv").stdout
+    tables = (
+        np.loadtxt(tmp_path / f"{n}.csv", delimiter=",", skiprows=1) for n in ("ranks", "one")
+    )
+    assert np.allclose(*tables)

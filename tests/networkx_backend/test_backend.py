@@ -11,7 +11,7 @@ import pytest
 
 from semiring_bfs import networkx_backend
 from semiring_bfs.networkx_backend import graph
-from semiring_bfs.networkx_info import FUNCTIONS
+from semiring_bfs.networkx_info import COMPONENTS, FUNCTIONS, MEASURES
 from tests.helpers import python, run
 
 CALLS = [
@@ -50,6 +50,45 @@ def test_results_and_exceptions_are_networkxs(kind):
             assert ours == outcome(name, H, *arguments), (name, arguments)
         ours = nx.all_pairs_shortest_path_length(H, 3, backend="semiring_bfs")
         assert repr(list(ours)) == repr(list(nx.all_pairs_shortest_path_length(H, 3)))
+
+
+@pytest.mark.parametrize("kind", [nx.Graph, nx.DiGraph, nx.MultiGraph])
+def test_measures_and_their_exceptions_are_networkxs(kind):
+    def both(name, G, **options):
+        for backend in "semiring_bfs", "networkx":
+            try:
+                answer = getattr(nx, name)(G, **options, backend=backend)
+                yield list(answer) if name in COMPONENTS else answer
+            except (nx.NetworkXException, ValueError) as error:
+                yield type(error), str(error)
+
+    calls = [(name, {}) for name in (*MEASURES, *COMPONENTS)]
+    calls += [("eccentricity", {"v": v}) for v in (0, 99, [3, 99, 1], [[]])]
+    calls += [("harmonic_centrality", {"nbunch": [1, 2], "sources": range(9)})]
+    calls += [("closeness_centrality", {"wf_improved": False})]
+    calls += [("betweenness_centrality", {"normalized": False})]
+    for n, m in (0, 0), (1, 0), (30, 35), (30, 150):
+        G = kind(nx.gnm_random_graph(n, m, seed=1, directed=True))
+        for name, options in calls:
+            ours, theirs = both(name, G, **options)
+            rounded = name.startswith(("harmonic", "betweenness"))
+            assert ours == (pytest.approx(theirs) if rounded else theirs), (name, options, n, m)
+            assert not isinstance(ours, dict) or list(ours) == list(theirs)
+
+
+def test_priority_takes_large_measures_without_weights(monkeypatch):
+    calls, count = [], graph.betweenness_in
+    monkeypatch.setattr(graph, "betweenness_in", lambda *a: calls.append(a) or count(*a))
+    monkeypatch.setattr(nx.config.backend_priority, "algos", ["semiring_bfs"])
+    G = nx.gnm_random_graph(80, 300, seed=1)
+    for options in {"weight": "w"}, {"k": 3}, {"endpoints": True}:
+        nx.betweenness_centrality(G, **options)
+    nx.betweenness_centrality(nx.path_graph(5))
+    assert not calls
+    nx.betweenness_centrality(G)
+    assert calls
+    with pytest.raises(NotImplementedError):
+        nx.closeness_centrality(G, distance="w", backend="semiring_bfs")
 
 
 @pytest.fixture
@@ -146,11 +185,17 @@ def test_networkxs_own_tests_pass(tmp_path):
     files += [
         "tests/test_dag.py",
         "traversal/tests/test_bfs.py",
-        "components/tests/test_connected.py",
+        *(f"components/tests/test_{kind}connected.py" for kind in ("", "weakly_", "strongly_")),
+        *(
+            f"centrality/tests/test_{k}_centrality.py"
+            for k in ("closeness", "harmonic", "betweenness")
+        ),
+        "tests/test_distance_measures.py",
     ]
     done = run(
         *(sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", "--rootdir", tmp_path),
         *("-c", "/dev/null", "--confcutdir", folder.parent, "-rP", "--log-level=DEBUG"),
+        *("-k", "not Resistance and not Kemeny and not Barycenter"),
         *(folder / file for file in files),
         env={"NETWORKX_TEST_BACKEND": "semiring_bfs", "NETWORKX_FALLBACK_TO_NX": "True"},
         cwd=tmp_path,

@@ -12,6 +12,7 @@ from ...sparse.rows import Rows
 from ...sparse.transposition import transpose
 from .construction import stored
 from .grid_matrix import GridMatrix
+from .grid_vector import GridVector
 from .terms import sees_indices
 
 #: `apply` with its arguments, for a Matrix or a Vector.
@@ -51,6 +52,19 @@ def gathered(A: GridMatrix, transposed: bool, root: int) -> GbMatrix | None:
     with graphblas.threads(ranks.threads):
         ends = (heads, tails) if transposed else (tails, heads)
         return gb.Matrix.from_coo(*ends, values, dtype, nrows=A.n, ncols=A.n)
+
+
+def among(A: GridMatrix, x: GridVector, root: int) -> list[np.ndarray]:
+    """On `root`, the tails and heads of the edges between the places of x's entries."""
+    layout, flags, kept = A.layout, np.zeros(A.layout.own_size, bool), [np.empty((2, 0), np.int64)]
+    flags[x.entries_by(layout)[0]] = True
+    is_tail, is_head = layout.at_tails(flags), layout.at_heads(flags)
+    for tails, heads in A.block.by_tail.batches():
+        both = is_tail[tails] & is_head[heads]
+        kept.append(np.stack(A.as_vertices((tails[both], heads[both])), dtype=np.int64))
+    count = int(A.ranks.sum(sum(part.shape[1] for part in kept)))
+    A.ranks.require(80 * count * (A.ranks.rank == root), f"gathering {count:,} edges")
+    return [A.ranks.world.gatherv(ends, root) for ends in np.concatenate(kept, axis=1)]
 
 
 def _evaluated(

@@ -39,6 +39,11 @@ class GridVector:
         return cls(layout, gb.Vector(dtype, layout.own_size)).numbered()
 
     @classmethod
+    def full(cls, layout: Layout, values: np.ndarray) -> "GridVector":
+        """From a value for each of our places."""
+        return cls(layout, from_sorted(np.arange(len(values)), values, layout.own_size))
+
+    @classmethod
     def from_coo(
         cls,
         ranks: Ranks,

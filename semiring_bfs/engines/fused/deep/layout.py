@@ -78,6 +78,13 @@ def _best_width(rows: Rows) -> int:
     return min(WIDTHS, key=time)
 
 
+def in_balls(rows: Rows, size: int) -> np.ndarray:
+    """All vertices, so that each `size` of them (a power of two) lie close together."""
+    rim, order = np.empty((2, rows.nrows + 1), rows.indices.dtype)
+    _grow_balls(rows, size, np.zeros(rows.nrows, np.uint8), rim, order)
+    return order[:-1]
+
+
 @kernel
 def _grow_balls(
     rows: Rows, size: int, state: np.ndarray, rim: np.ndarray, order: np.ndarray

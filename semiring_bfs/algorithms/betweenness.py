@@ -1,0 +1,58 @@
+"""`betweenness`: the share of shortest paths that pass through each vertex, by Brandes's method.
+
+betweenness(v) = Σ σ(s, t through v) / σ(s, t), over s ≠ v ≠ t
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..checks import arguments
+from ..engines.fused import brandes
+from ..foreign import GraphLike, Vertices
+from ..runtime.jobs import share_out
+from .many_sources import Whole
+
+
+def betweenness(
+    A: GraphLike,
+    sources: Vertices = None,
+    *,
+    normalized: bool = True,
+    directed: bool = True,
+    threads: int | None = None,
+) -> np.ndarray:
+    """NetworkX's ``betweenness_centrality``, by position.
+
+    Parameters
+    ----------
+    A, directed, threads
+        As in `bfs`, on one machine.
+    sources : vertices, optional
+        Count only the paths that start at these. The scale stays the same, so the results for
+        the parts of a partition of the vertices add up to the whole.
+    normalized : bool
+        Divide by (n − 1)(n − 2). Otherwise an undirected graph's pairs count once, not twice.
+    """
+    normalized = arguments.flag("normalized", normalized)
+    whole = Whole.of("betweenness", A, directed, threads)
+    return betweenness_in(whole, whole.positions(sources), normalized)
+
+
+def betweenness_in(whole: Whole, sources: np.ndarray, normalized: bool) -> np.ndarray:
+    block, n, overflows = whole.graph.block, whole.graph.n, False
+    batches, threads = whole.batches(sources, brandes.LANES, brandes.BYTES_PER_VERTEX)
+    counters = [brandes.Counter.of(n) for _ in range(threads)]
+
+    def count(thread: int, batch: np.ndarray) -> Iterator[None]:
+        nonlocal overflows
+        if overflows or not brandes.add_eight(*rows, block.symmetric, batch, counters[thread]):
+            overflows = True
+            for source in batch:
+                yield brandes.add_one(block.by_tail, source, counters[thread])
+
+    with whole.team.together():
+        rows = block.by_tail, block.by_head
+        share_out(batches, count, threads)
+    scores = whole.team.sum(np.sum([counter.scores for counter in counters], axis=0))
+    return scores / (max((n - 1) * (n - 2), 1) if normalized else 2 - whole.directed)

@@ -1,0 +1,66 @@
+"""`components`: which vertices belong together.
+
+    weak(v)   = min u, over the u that a path joins to v, whichever way its edges point
+    strong(v) = min u, over the u that v reaches and that reach v
+
+Most graphs have one giant component, so searches from a hub settle most vertices without reading
+most edges. Union-find or Tarjan's algorithm finishes the rest in linear time.
+"""
+
+from typing import Any, cast
+
+import numpy as np
+
+from .. import choices
+from ..checks import arguments
+from ..engines.fused import partition
+from ..foreign import GraphLike
+from ..model.face import inside
+from ..model.local_graph import LocalGraph, graph_of, team_of
+from ..runtime import memory
+from ..runtime.team import ALONE
+from ..runtime.threads import default_threads
+from ..sparse.rows import signed_type
+from .many_sources import Whole
+
+# A search beats reading every edge only if it can pull, which takes about this mean degree.
+_DENSE = 8
+
+
+def components(A: GraphLike, *, connection: str = "weak", threads: int | None = None) -> Any:  # noqa: ANN401
+    """For each vertex, the least position in its ``"weak"`` or ``"strong"`` component.
+
+    `A` and `threads` are as in `bfs`. The result is an array by position. On a `DistMatrix` the
+    call is collective, and the result is a `DistVector`.
+    """
+    with (team := team_of(A)).together():
+        connection = arguments.choice("connection", connection, choices.CONNECTIONS)
+        threads = arguments.thread_count(threads)
+    team.same("connection", connection)
+    if team is ALONE:
+        graph = cast(LocalGraph, graph_of(A, True, threads))
+        return components_in(Whole(graph, True, threads or default_threads()), connection)
+    from .grid_components import on_grid
+
+    # Reversing every edge changes no component, so a transposed view needs no copy.
+    return on_grid(inside(A).stored, connection, threads)
+
+
+def components_in(whole: Whole, connection: str) -> np.ndarray:
+    block, n = whole.graph.block, whole.graph.n
+    memory.require(32 * n, "finding the components")
+    labels, rows = np.empty(n, signed_type(n)), block.by_tail
+    # Only a graph that is kept repays what its searches build.
+    searching = block.prepared and n > 0 and block.nnz >= _DENSE * n
+    if connection == "weak" or block.symmetric:
+        levels = whole.levels([rows.degrees().argmax()]) if searching else labels[:0]
+        partition.join(rows, block.symmetric, levels, labels)
+        return labels
+    labels.fill(-1)
+    if searching:
+        passing = np.minimum(rows.degrees(), block.by_head.degrees())
+        hub = [passing.argmax()]
+        giant = (whole.levels(hub) | whole.levels(hub, backwards=True)) >= 0
+        partition.settle(passing, giant, giant.argmax(), labels)
+    partition.finish_strong(rows, labels)
+    return labels

@@ -1,0 +1,96 @@
+"""Components on the grid, in its own language. Everything here is collective."""
+
+import numpy as np
+
+from ..distributed.algebra import indexing
+from ..distributed.algebra.entries import among
+from ..distributed.algebra.grid_matrix import GridMatrix
+from ..distributed.algebra.grid_vector import GridVector
+from ..distributed.language.dist_matrix import DistMatrix
+from ..distributed.language.dist_vector import DistVector
+from ..engines.fused import partition
+from ..model.face import face, inside
+from ..runtime import graphblas, progress
+from ..sparse import build
+from .bfs import bfs
+
+gb = graphblas.start()
+binary, semiring = gb.binary, gb.semiring
+
+
+def on_grid(matrix: GridMatrix, connection: str, threads: int | None) -> DistVector:
+    return _strong(matrix, threads) if connection == "strong" and matrix.directed else _weak(matrix)
+
+
+def _weak(matrix: GridMatrix) -> DistVector:
+    """FastSV (Zhang, Azad and Hu): trees hook onto lesser ones and shorten, in about log n rounds.
+
+    m = min over the neighbours of g,  f[f] min= m,  f min= m,  f min= g,  g = f[f]
+    """
+    A, parents = _pattern(matrix), _positions(matrix)
+    grandparents, least, changed = parents.dup(), parents.dup(), A.n
+    while changed:
+        least(binary.min) << semiring.min_first(grandparents @ A)
+        if A.directed:
+            least(binary.min) << semiring.min_second(A @ grandparents)
+        indexing.scatter_min(inside(parents), inside(least))
+        parents(binary.min) << binary.min(least & grandparents)
+        before, grandparents = grandparents, face(DistVector, indexing.jumped(inside(parents)))
+        changed = binary.isne(before & grandparents).reduce()
+        progress.report("joining", A.n - changed, A.n)
+    return grandparents
+
+
+def _strong(matrix: GridMatrix, threads: int | None) -> DistVector:
+    """Search both ways from a hub, and trim what no path passes through. Rank 0 finishes the rest.
+
+    More searches or trimming could take a round for each component of a chain.
+    """
+    A, labels = _pattern(matrix), _positions(matrix)
+    left = labels.dup(bool)
+    left[:] = True
+    passing = binary.min(
+        semiring.plus_pair[int](left @ A) & semiring.plus_pair[int](A @ left)
+    ).new()
+    left(passing.S, replace=True) << left
+    if left.nvals:
+        hub = matrix.names.name(passing.reduce(gb.agg.ss.argmax))
+        forwards, backwards = (
+            bfs(M, [hub], semiring="any", threads=threads).levels for M in (A, A.T)
+        )
+        giant = binary.first(forwards & backwards).new()
+        labels(giant.S) << labels.dup(mask=giant.S).reduce("min")
+        left(~giant.S, replace=True) << left
+    before, count = A.n + 1, left.nvals
+    while count and 8 * count < 7 * before:
+        left(left.S, replace=True) << binary.pair(
+            semiring.any_pair(left @ A) & semiring.any_pair(A @ left)
+        )
+        before, count = count, left.nvals
+    if count:
+        labels(binary.second) << _finished_on_first(A, left)
+    return labels
+
+
+def _finished_on_first(A: DistMatrix, left: DistVector) -> DistVector:
+    ranks, vertices, labels = inside(A).ranks, np.empty(0, np.int64), np.empty(0, np.int64)
+    tails, heads = among(inside(A), inside(left), root=0)
+    with ranks.together():
+        if len(tails):
+            vertices, ends = np.unique(np.concatenate([tails, heads]), return_inverse=True)
+            rows = build.from_edges(ends[: len(tails)], ends[len(tails) :], (len(vertices),) * 2)
+            partition.finish_strong(rows, labels := np.full(len(vertices), -1))
+    return DistVector.from_coo(A.grid, vertices, vertices[labels], np.int64, size=A.n)
+
+
+def _pattern(matrix: GridMatrix) -> DistMatrix:
+    """A face of its own, so that a transposed copy lasts only as long as we need it."""
+    if matrix.values is not None:
+        matrix = matrix.with_block(matrix.block, None, matrix.directed)
+    return face(DistMatrix, matrix)
+
+
+def _positions(matrix: GridMatrix) -> DistVector:
+    """x[v] = v."""
+    layout = matrix.layout
+    return face(DistVector, GridVector.full(layout, layout.vertices(np.arange(layout.own_size))))

@@ -1,0 +1,105 @@
+"""What the measures of a whole graph share: its checked form, and searches from many sources."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..checks import arguments
+from ..engines.fused import sweep
+from ..engines.fused.deep.layout import in_balls
+from ..foreign import GraphLike, Vertices
+from ..model.adjacency import GraphFace
+from ..model.face import inside
+from ..model.local_graph import LocalGraph, block_of, team_of
+from ..model.names import Names
+from ..runtime.jobs import share_out
+from ..runtime.team import ALONE, Team
+from ..runtime.threads import default_threads, worthwhile
+from ..sparse.rows import Rows, index_type, offset_type
+from .bfs import Options, search_from
+
+
+class Whole(NamedTuple):
+    """A graph that every process of the team holds. They share out its sources."""
+
+    graph: LocalGraph
+    #: False if the caller or the graph says so. A symmetric graph may still be directed.
+    directed: bool
+    threads: int
+    team: Team = ALONE
+
+    @classmethod
+    def of(cls, name: str, A: GraphLike, directed: object, threads: object) -> "Whole":
+        """From the arguments of the public function `name`."""
+        if team_of(A) is not ALONE:
+            raise TypeError(f"{name} runs on one machine; under mpiexec, use the command `measure`")
+        directed, threads = arguments.flag("directed", directed), arguments.thread_count(threads)
+        graph = inside(A) if isinstance(A, GraphFace) else LocalGraph.copy_of(A, directed)
+        graph = graph if directed else graph.both_ways()
+        return cls(graph, directed and graph.directed, threads or default_threads())
+
+    @classmethod
+    def from_first(cls, team: Team, graph: LocalGraph, threads: int) -> "Whole":
+        """Give every process the edges of the first one's graph; the others pass an empty one."""
+        if team.size == 1:
+            return cls(graph, graph.directed, threads, team)
+        n, nnz, directed = team.max([graph.n, graph.nnz, graph.directed]).tolist()
+        team.require(12 * nnz + 32 * n, "a copy of the graph on each rank")
+        rows, keep = graph.block.by_tail, slice(None if team.rank == 0 else 0)
+        indptr = team.joined(rows.indptr[keep].astype(offset_type(nnz)))
+        indices = team.joined(rows.indices.astype(index_type(n), copy=False))
+        block = block_of(Rows.csr(indptr, indices, n), symmetric=not directed)
+        return cls(LocalGraph(block, Names(n), bool(directed)), bool(directed), threads, team)
+
+    def positions(self, sources: Vertices) -> np.ndarray:
+        """Every vertex, for None."""
+        return np.arange(self.graph.n) if sources is None else self.graph.names.positions(sources)
+
+    def levels(self, sources: ArrayLike, backwards: bool = False) -> np.ndarray:
+        """One search, which every process makes."""
+        graph = self.graph.reverse if backwards else self.graph
+        options = Options(semiring="min", engine="fused", threads=self.threads)
+        return search_from(graph, np.sort(np.asarray(sources, np.int64)), None, options).levels
+
+    def batches(self, sources: np.ndarray, width: int, nbytes: int) -> tuple[list[np.ndarray], int]:
+        """Our share of the distinct sources, and the threads for them, at `nbytes` per vertex each.
+
+        Sources that lie close together go into one batch, as their frontiers then overlap.
+        """
+        block, wanted = self.graph.block, np.zeros(self.graph.n, bool)
+        wanted[sources] = True
+        order = in_balls(block.by_tail, width) if len(sources) > width else np.flatnonzero(wanted)
+        order = order[wanted[order]].astype(np.int64)
+        threads = worthwhile(self.threads, len(order) * (block.heads + block.nnz) // width)
+        ours = range(width * self.team.rank, len(order), width * self.team.size)
+        threads = max(min(threads, len(ours)), 1)
+        self.team.require(threads * nbytes * self.graph.n, f"searching on {threads} threads")
+        return [order[at : at + width] for at in ours], threads
+
+
+class Sums(NamedTuple):
+    """By position."""
+
+    reached: np.ndarray  # How many of the sources reach a vertex, itself included.
+    sums: np.ndarray  # Their distances to it; or if harmonic, the inverses of those.
+    depths: np.ndarray  # A source's last level.
+
+
+def swept(whole: Whole, sources: np.ndarray, harmonic: bool = False) -> Sums:
+    """Search from each of the sources, without a table of levels. Collective."""
+    block, n = whole.graph.block, whole.graph.n
+    batches, threads = whole.batches(sources, sweep.WIDTH, sweep.BYTES_PER_VERTEX)
+    sweepers, depths = [sweep.Sweeper.of(n) for _ in range(threads)], np.zeros(n, np.int64)
+
+    def search(thread: int, batch: np.ndarray) -> Iterator[None]:
+        found = np.empty(len(batch), np.int64)
+        yield from sweep.sweep(block, batch, harmonic, sweepers[thread], found)
+        depths[batch] = found
+
+    with whole.team.together():
+        block.by_head  # noqa: B018 (Build it once, not on each thread.)
+        share_out(batches, search, threads)
+    reached, sums = (np.sum([s[k] for s in sweepers], axis=0) for k in (-2, -1))
+    return Sums(*map(whole.team.sum, (reached, sums, depths)))

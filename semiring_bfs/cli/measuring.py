@@ -1,0 +1,118 @@
+"""`semiring-bfs measure`."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ..algorithms.betweenness import betweenness_in
+from ..algorithms.closeness import closeness_in
+from ..algorithms.components import components_in
+from ..algorithms.diameter import diameter_in
+from ..algorithms.eccentricity import eccentricity_in
+from ..algorithms.many_sources import Whole
+from ..display.text import counted
+from ..io import atomic, reading, write
+from ..model.local_graph import LocalGraph, block_of
+from ..model.names import Names
+from ..runtime import graphblas
+from ..runtime.team import ALONE
+from ..sparse.rows import Rows
+from . import terminal
+from .session import Flags, Session, reading_options, size_of
+
+_CONNECTIONS = {"components": "weak", "strong-components": "strong"}
+_MEASURES: dict[str, Callable[[Whole], Any]] = {
+    "components": lambda whole: components_in(whole, "weak"),
+    "strong-components": lambda whole: components_in(whole, "strong"),
+    "eccentricity": lambda whole: eccentricity_in(whole, whole.positions(None)),
+    "diameter": diameter_in,
+    "closeness": lambda whole: closeness_in(whole, harmonic=False),
+    "harmonic": lambda whole: closeness_in(whole, harmonic=True),
+    "betweenness": lambda whole: betweenness_in(whole, whole.positions(None), normalized=True),
+}
+_LEADING = 5
+
+
+def measure(session: Session, flags: Flags) -> None:
+    wanted, path = [*dict.fromkeys(flags["names"])], flags["output"]
+    with session.team.together():
+        if session.first and path is not None:
+            write.check_output(path, write.TABLE_FILES)
+            if atomic.same_file(path, flags["file"]):
+                raise ValueError(f"--output would overwrite the graph, {flags['file']}")
+    spread = session.team is not ALONE and {*wanted} <= {*_CONNECTIONS} and graphblas.at_hand()
+    found, names, report = (_on_grid if spread else _held_by_all)(session, flags, wanted)
+    with session.team.together(), session.working():
+        if session.first:
+            report |= session.facts() | {k: _summary(k, found[k], names) for k in wanted}
+        if session.first and path is not None:
+            columns = {"vertex": names.at(np.arange(names.n))}
+            for name, values in found.items():
+                column = names.at(values) if name in _CONNECTIONS else values
+                columns[name] = np.broadcast_to(column, names.n)
+            session.notes(write.write_table([columns], path))
+    session.show(report, flags, lambda: _print(report, wanted))
+
+
+def _on_grid(
+    session: Session, flags: Flags, wanted: list[str]
+) -> tuple[dict[str, Any], Names, dict[str, object]]:
+    """Components alone need no rank to hold the edges. Rank 0 gets the labels."""
+    from ..algorithms.grid_components import on_grid
+
+    matrix: Any = session.read(flags)
+    with session.working():
+        whole = {k: on_grid(matrix, _CONNECTIONS[k], flags["threads"]).gather() for k in wanted}
+    found = {name: vector.to_coo()[1] for name, vector in whole.items() if session.first}
+    return found, matrix.names.gathered(0), size_of(matrix)
+
+
+def _held_by_all(
+    session: Session, flags: Flags, wanted: list[str]
+) -> tuple[dict[str, Any], Names, dict[str, object]]:
+    team, nothing = session.team, np.empty(0, np.int64)
+    graph = LocalGraph(block_of(Rows.csr(np.zeros(1, np.int64), nothing, 0)), Names(0), False)
+    with team.together(), session.working():
+        if session.first:
+            graph = reading.read(flags["file"], reading_options(flags))
+    session.say_how_read(flags, graph)
+    names, report = graph.names, size_of(graph)
+    whole = Whole.from_first(team, graph, flags["threads"] or team.threads)
+    with session.working():
+        return {name: _MEASURES[name](whole) for name in wanted}, names, report
+
+
+def _summary(name: str, values: Any, names: Names) -> object:  # noqa: ANN401
+    if name == "diameter":
+        return values
+    facts: dict[str, object] = {}
+    if name in _CONNECTIONS:
+        values = np.bincount(values, minlength=names.n)
+        facts["count"] = int(np.count_nonzero(values))
+    elif names.n:
+        facts |= {"least": values.min().item(), "mean": values.mean(), "most": values.max().item()}
+    leading = np.argsort(-values, kind="stable")[: min(_LEADING, facts.get("count", _LEADING))]  # type: ignore[call-overload]
+    key = "size" if name in _CONNECTIONS else "value"
+    pairs = zip(names.at(leading).tolist(), values[leading].tolist(), strict=True)
+    return facts | {"leading": [{"vertex": vertex, key: value} for vertex, value in pairs]}
+
+
+def _print(report: dict[str, Any], wanted: list[str]) -> None:
+    kind = "directed" if report["directed"] else "undirected"
+    vertices = counted(report["vertices"], "vertex", "vertices")
+    terminal.say(f"{vertices}, {counted(report['edges'], 'edge')}, {kind}")
+    for name in wanted:
+        terminal.say()
+        if name == "diameter":
+            terminal.say(f"diameter: {report[name]:,}")
+            continue
+        *facts, (_, leading) = report[name].items()
+        terminal.say(f"{name}: {', '.join(f'{fact} {_number(value)}' for fact, value in facts)}")
+        for vertex, value in (row.values() for row in leading):
+            what = f"vertices, with {vertex}" if name in _CONNECTIONS else vertex
+            terminal.say(f"{_number(value):>14}  {what}")
+
+
+def _number(value: float) -> str:
+    return f"{value:,}" if isinstance(value, int) else f"{value:,.6g}"

@@ -1,0 +1,177 @@
+"""Brandes's dependencies from eight sources at once, a lane of each vertex's cache line for each.
+
+    σ⟨level d⟩ = Aᵀ +.× σ                            the shortest paths from the source
+    δ⟨level d⟩ = σ × (A +.× c),  c = (1 + δ) / σ     from the deepest level up
+
+Neither product needs its input masked: whatever a level must not see is still zero.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...runtime import lines
+from ...runtime.intrinsics import i64, raw
+from ...runtime.jit import helper, kernel
+from ...runtime.lines import LANES, filled, line_at, nonzero, put_line, total, where
+from ...sparse.rows import Rows
+
+#: Three lines, a vertex in the list of each of eight levels, and five words more.
+BYTES_PER_VERTEX = 3 * 64 + 9 * LANES + 5 * 8 + 2
+# Past this, the counts of paths or their inverses would leave the range of a float.
+_MOST_PATHS = 1e280
+_UNIT = 2.0**256
+
+
+class Counter(NamedTuple):
+    """One thread's memory. Between calls, the lines and the flags are zero."""
+
+    paths: np.ndarray  # σ
+    shares: np.ndarray  # c
+    sums: np.ndarray  # A product's result.
+    members: np.ndarray  # The vertices of each level in turn,
+    lanes: np.ndarray  # and the searches for which they are on it.
+    levels: np.ndarray  # Where each level starts in those, and its edges.
+    found: np.ndarray
+    flags: np.ndarray  # A vertex's visited lanes, and whether it is in `found`.
+    #: For each vertex, the sum of its δ so far.
+    scores: np.ndarray
+
+    @classmethod
+    def of(cls, n: int) -> "Counter":
+        three = (lines.zeros(n, float) for _ in range(3))
+        members, lanes = np.empty(LANES * n + 1, np.int64), np.empty(LANES * n + 1, np.uint8)
+        levels, found = np.empty((2, n + 2), np.int64), np.empty(n + LANES, np.int64)
+        return cls(*three, members, lanes, levels, found, np.zeros((2, n), np.uint8), np.zeros(n))  # type: ignore[call-arg]
+
+
+@kernel
+def add_eight(
+    by_tail: Rows, by_head: Rows, symmetric: bool, sources: np.ndarray, c: Counter
+) -> bool:
+    """Add δ for up to eight distinct sources; or nothing, and return False, if σ overflows."""
+    paths, shares, sums, zero = raw(c.paths), raw(c.shares), raw(c.sums), filled(0.0)
+    member, lanes, start, edges = raw(c.members), raw(c.lanes), raw(c.levels[0]), raw(c.levels[1])
+    depth, fits = _count_paths(by_tail, by_head, sources, c)
+    for d in range(depth - 1 if fits else 0, 0, -1):
+        # A symmetric graph's in-neighbours were all visited, so a push leaves nothing to clean up.
+        pushing = d == depth - 1 or (symmetric and 2 * edges[d + 1] < edges[d])
+        for k in range(start[d], start[d + 1]):
+            put_line(sums, member[k], zero if pushing else _row_sum(by_tail, member[k], shares))
+        for k in range(start[d + 1], start[d + 2] if pushing else 0):
+            share = line_at(shares, member[k])
+            for e in range(i64(by_head.indptr[member[k]]), i64(by_head.indptr[member[k] + 1])):
+                u = raw(by_head.indices)[e]
+                put_line(sums, u, line_at(sums, u) + share)
+        for k in range(start[d], start[d + 1]):
+            v = member[k]
+            sigma, below = line_at(paths, v), line_at(sums, v)
+            c.scores[v] += total(where(lanes[k], sigma * below, zero))
+            put_line(shares, v, where(lanes[k], filled(1.0) / sigma + below, line_at(shares, v)))
+    for k in range(start[depth]):
+        put_line(paths, member[k], zero)
+        put_line(shares, member[k], zero)
+        put_line(sums, member[k], zero)
+        c.flags[0, member[k]] = 0
+    return fits
+
+
+@helper
+def _count_paths(by_tail: Rows, by_head: Rows, sources: np.ndarray, c: Counter) -> tuple[int, bool]:
+    """The searches. Returns the number of levels, and whether σ stayed in range."""
+    paths, sums, zero, found = raw(c.paths), raw(c.sums), filled(0.0), raw(c.found)
+    member, lanes, start, edges = raw(c.members), raw(c.lanes), raw(c.levels[0]), raw(c.levels[1])
+    visited, is_found, out, into = (
+        raw(c.flags[0]),
+        raw(c.flags[1]),
+        raw(by_tail.indptr),
+        raw(by_head.indptr),
+    )
+    count, every, unvisited_edges = len(sources), (1 << len(sources)) - 1, len(by_head.indices)
+    for lane in range(count):
+        found[lane], sums[LANES * sources[lane] + lane] = sources[lane], 1.0
+    depth = size = start[0] = 0
+    while True:
+        level_sum, level_edges = zero, 0
+        for k in range(count):
+            v = found[k]
+            fresh = nonzero(line_at(sums, v)) & ~i64(visited[v])
+            sigma = where(fresh, line_at(sums, v), zero)
+            put_line(paths, v, line_at(paths, v) + sigma)
+            put_line(sums, v, zero)
+            visited[v], is_found[v] = visited[v] | fresh, 0
+            member[size], lanes[size], is_on = v, fresh, fresh != 0
+            size, level_sum = size + is_on, level_sum + sigma
+            level_edges += (i64(out[v + 1]) - i64(out[v])) * is_on
+            unvisited_edges -= (i64(into[v + 1]) - i64(into[v])) * (is_on & (visited[v] == every))
+        start[depth + 1], edges[depth] = size, level_edges
+        if size == start[depth]:
+            return depth, True
+        depth += 1
+        if total(level_sum) > _MOST_PATHS:
+            return depth, False
+        count = 0
+        if 2 * level_edges > unvisited_edges + by_head.nrows:
+            for v in range(by_head.nrows):
+                found[count] = v
+                count += visited[v] != every
+            for k in range(count):
+                put_line(sums, found[k], _row_sum(by_head, found[k], paths))
+            continue
+        for k in range(start[depth - 1], size):
+            sigma = line_at(paths, member[k])
+            for e in range(i64(out[member[k]]), i64(out[member[k] + 1])):
+                v = i64(raw(by_tail.indices)[e])
+                put_line(sums, v, line_at(sums, v) + sigma)
+                found[count] = v
+                count, is_found[v] = count + 1 - i64(is_found[v]), 1
+
+
+@helper
+def _row_sum(rows: Rows, v: int, values: np.ndarray) -> np.ndarray:
+    starts, index, found = raw(rows.indptr), raw(rows.indices), filled(0.0)
+    for e in range(i64(starts[v]), i64(starts[v + 1])):
+        found = found + line_at(values, index[e])
+    return found
+
+
+@kernel
+def add_one(rows: Rows, source: int, c: Counter) -> None:
+    """Add δ for one source. Each σ has an exponent of its own, in units of 2²⁵⁶, so none overflows.
+
+    A lattice needs that: one level holds both a single path and 10⁶⁰⁰. A vertex's four numbers
+    share its line of `paths`.
+    """
+    starts, index, queue, x = raw(rows.indptr), raw(rows.indices), raw(c.found), raw(c.paths)
+    level, sigma, exponent, delta = 0, 1, 2, 3  # The level counts from 1.
+    queue[0], x[LANES * source + level], x[LANES * source + sigma] = source, 1, 1
+    at, size = 0, 1
+    while at < size:
+        u, at = LANES * queue[at], at + 1
+        if x[u + sigma] >= _UNIT:
+            x[u + sigma], x[u + exponent] = x[u + sigma] / _UNIT, x[u + exponent] + 1
+        for e in range(i64(starts[u // LANES]), i64(starts[u // LANES + 1])):
+            v = LANES * i64(index[e])
+            if not x[v + level]:
+                queue[size], size, x[v + level] = index[e], size + 1, x[u + level] + 1
+            if x[v + level] == x[u + level] + 1:
+                most = max(x[u + exponent], x[v + exponent])
+                offered = _scaled(x[u + sigma], most - x[u + exponent])
+                x[v + sigma] = _scaled(x[v + sigma], most - x[v + exponent]) + offered
+                x[v + exponent] = most
+    for k in range(size - 1, 0, -1):
+        u = LANES * queue[k]
+        for e in range(i64(starts[queue[k]]), i64(starts[queue[k] + 1])):
+            v = LANES * i64(index[e])
+            if x[v + level] == x[u + level] + 1:
+                part = _scaled(x[u + sigma] / x[v + sigma], x[v + exponent] - x[u + exponent])
+                x[u + delta] += part * (1 + x[v + delta])
+        c.scores[queue[k]] += x[u + delta]
+    for k in range(size):
+        put_line(x, queue[k], filled(0.0))
+
+
+@helper
+def _scaled(value: float, units: float) -> float:
+    """The value over so many units. Beside a number two units up, it is nothing."""
+    return value if units == 0 else value / _UNIT if units == 1 else 0.0

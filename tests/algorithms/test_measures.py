@@ -1,0 +1,156 @@
+import _thread
+import math
+import threading
+from fractions import Fraction
+
+import networkx as nx
+import numpy as np
+import pytest
+import scipy.sparse as sp
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy.sparse import csgraph
+
+from semiring_bfs import Graph, betweenness, closeness, components, diameter, eccentricity, rmat
+from semiring_bfs.algorithms import many_sources
+from semiring_bfs.runtime import progress
+from semiring_bfs.runtime import threads as threading_rules
+from tests.helpers import chain_of_triangles, lattice, least_in_each, path_graph, random_graph
+
+graphs = st.builds(
+    lambda n, density, seed: random_graph(n, int(n * density), seed),
+    st.integers(1, 40),
+    st.sampled_from([0, 0.7, 1.2, 2, 5, 20]),
+    st.integers(0, 10**6),
+)
+
+
+def distances_of(A, directed=True):
+    table = csgraph.shortest_path(A, directed=directed, unweighted=True)
+    return np.where(np.isfinite(table), table, 0)
+
+
+@settings(max_examples=150)
+@given(graphs, st.booleans())
+def test_every_measure_is_networkxs(A, directed):
+    G = nx.DiGraph(A) if directed else nx.Graph(nx.DiGraph(A))
+    depths, sources = distances_of(A, directed).max(axis=1), [*G][::-3]
+    for given_as in A, Graph(A), G:
+        options = {"directed": directed or given_as is G}
+        assert eccentricity(given_as, **options).tolist() == depths.tolist()
+        assert diameter(given_as, **options) == depths.max()
+        assert closeness(given_as, **options).tolist() == [*nx.closeness_centrality(G).values()]
+        plain = nx.betweenness_centrality(G, normalized=False)
+        assert np.allclose(betweenness(given_as, normalized=False, **options), [*plain.values()])
+    assert eccentricity(G, sources * 2).tolist() == depths[sources * 2].tolist()
+    assert np.allclose(closeness(G, harmonic=True), [*map(nx.harmonic_centrality(G).get, G)])
+    assert np.allclose(betweenness(G), [*nx.betweenness_centrality(G).values()])
+    subset = nx.betweenness_centrality_subset(G, sources, G, normalized=len(G) > 2)
+    assert np.allclose(betweenness(G, sources * 2, normalized=len(G) > 2), [*subset.values()])
+
+
+@settings(max_examples=150)
+@given(graphs, st.sampled_from(["weak", "strong"]))
+def test_components_are_scipys(A, connection):
+    for given_as in A, A.tocsc(), Graph(A), nx.DiGraph(A):
+        assert components(given_as, connection=connection).tolist() == least_in_each(A, connection)
+    assert components(Graph(A, False), connection=connection).tolist() == least_in_each(A, "weak")
+
+
+LARGER = {
+    "lattice": lambda: lattice(36),
+    "cycle": lambda: path_graph(1100) + sp.eye_array(1100, k=-1099),
+    "rmat": lambda: sp.triu(rmat(10), format="csr") + random_graph(1024, 300, 0),
+    "sparse": lambda: random_graph(1500, 1700, 1),
+    "triangles": lambda: chain_of_triangles(400),
+    "many lattices": lambda: sp.block_diag(
+        [lattice(side) for side in [5, 9, 2, 12, 11] * 3], "csr"
+    ),
+}
+
+
+@pytest.mark.parametrize("directed", [True, False])
+@pytest.mark.parametrize("name", LARGER)
+def test_more_sources_than_a_sweep_on_any_threads(name, directed, monkeypatch):
+    monkeypatch.setattr(threading_rules, "WORK_PER_THREAD", 1)
+    A = LARGER[name]()
+    G, table = Graph(A, directed), distances_of(A, directed)
+    reached, through = (table > 0).sum(axis=0), []
+    for threads in 1, 3:
+        assert np.array_equal(eccentricity(G, threads=threads), table.max(axis=1))
+        assert diameter(G, threads=threads) == table.max()
+        wanted = reached**2 / np.maximum(table.sum(axis=0), 1) / (G.n - 1)
+        assert np.allclose(closeness(G, threads=threads), wanted)
+        kind = "strong" if directed else "weak"
+        assert components(G, connection="strong", threads=threads).tolist() == least_in_each(
+            A, kind
+        )
+        through.append(betweenness(G, normalized=False, threads=threads))
+    # Each path of d edges passes through d − 1 vertices.
+    assert np.isclose(through[0].sum() * (2 - directed), table.sum() - reached.sum())
+    assert np.allclose(*through)
+
+
+def test_an_empty_graph_and_no_sources():
+    A = sp.csr_array((0, 0))
+    found = components(A), components(A, connection="strong"), eccentricity(A), closeness(A)
+    assert [len(array) for array in (*found, betweenness(A))] == [0] * 5
+    assert diameter(A) == 0
+    assert not betweenness(path_graph(3), []).any()
+    assert eccentricity(nx.path_graph("abc"), "b").tolist() == [1]
+
+
+def test_counts_of_paths_do_not_overflow():
+    side = 600  # The far corner has 10³⁵⁹ paths, and the near ones a single path each.
+    found = betweenness(lattice(side), [0], normalized=False).reshape(side, side)
+    assert np.isclose(found.sum(), side**2 * (side - 1) - (side**2 - 1))
+
+    def exact(i, j):
+        beyond = ((a, b) for a in range(i, side) for b in range(j, side) if (a, b) != (i, j))
+        ways = (Fraction(math.comb(a - i + b - j, a - i), math.comb(a + b, a)) for a, b in beyond)
+        return float(math.comb(i + j, i) * sum(ways))
+
+    for i, j in (590, 590), (598, 520), (520, 599):
+        assert np.isclose(found[i, j], exact(i, j), rtol=1e-9)
+
+
+@pytest.mark.parametrize("directed", [True, False])
+def test_chains_take_few_searches(monkeypatch, directed):
+    searches, search = [], many_sources.search_from
+    monkeypatch.setattr(many_sources, "search_from", lambda *a: searches.append(1) or search(*a))
+    monkeypatch.delattr(many_sources.sweep, "sweep")
+    paths = sp.block_diag([path_graph(30)] * 300 + [path_graph(31)], "csr")
+    for A, wanted in (
+        (path_graph(50_000), 49_999),
+        (chain_of_triangles(20_000), 40_000 + directed),
+        (paths, 30),
+    ):
+        assert diameter(A, directed=directed) == wanted
+    assert len(searches) < 100
+
+
+@pytest.mark.parametrize("measure", [closeness, betweenness])
+def test_progress_is_reported_and_ctrl_c_stops_every_thread(monkeypatch, measure):
+    reports = []
+
+    def listen(task, done, total):
+        reports.append((done, total))
+        if len(reports) == 2:
+            _thread.interrupt_main()
+
+    monkeypatch.setattr(progress, "listener", listen)
+    with pytest.raises(KeyboardInterrupt):
+        measure(lattice(250), threads=2)
+    threading.Event().wait(0.5)
+    assert reports[-1][0] < reports[-1][1] // 2
+
+
+def test_bad_arguments():
+    with pytest.raises(ValueError, match="connection"):
+        components(path_graph(3), connection="both")
+    with pytest.raises(ValueError, match="source 3 is not a vertex"):
+        betweenness(path_graph(3), [3])
+    with pytest.raises(TypeError, match="harmonic"):
+        closeness(path_graph(3), harmonic="yes")
+    with pytest.raises(ValueError, match="square"):
+        diameter(np.ones((2, 3)))
