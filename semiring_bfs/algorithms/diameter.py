@@ -10,6 +10,7 @@ vertices faster than a sweep would, the open ones are swept.
 
 from collections import deque
 from collections.abc import Iterator
+from itertools import cycle
 
 import numpy as np
 
@@ -23,10 +24,14 @@ from .many_sources import Whole
 
 #: After each round of searches: the greatest distance seen, and the open vertices.
 Rounds = Iterator[tuple[int, np.ndarray]]
-# A sweep closes about this many vertices in the time of one round. So many rounds get to beat that.
-_CLOSED_BY_SWEEP, _PATIENCE = 8, 12
+# In the time of a round, a sweep closes about 100 / depth vertices, and at least two: its frontiers
+# overlap less in a deeper graph. So many rounds get to beat that.
+_CLOSED_BY_SWEEP, _PATIENCE = 100, 16
 # The searches whose distances are kept, to be used again as the open set shrinks.
 _KEPT = 8
+# A hub or centre, the open vertex with the highest bound, and the most central open one. This mix
+# did best on the real meshes, and as well as any on the other families.
+_TURNS = ("central", "outlying", "central", "outlying", "inner", "inner")
 
 
 def diameter(A: GraphLike, *, directed: bool = True, threads: int | None = None) -> int:
@@ -47,47 +52,48 @@ def diameter_in(whole: Whole) -> int:
             return most
         counts.append(len(still_open))
         progress.report("bounding", n - counts[-1], n)
-        slow = len(counts) > _PATIENCE and counts[0] - counts[-1] < _CLOSED_BY_SWEEP * _PATIENCE
+        to_beat = _PATIENCE * max(_CLOSED_BY_SWEEP // max(most, 1), 2)
+        slow = len(counts) > _PATIENCE and counts[0] - counts[-1] < to_beat
         if slow and counts[-1] >= FEWEST_IN_A_SWEEP:
             break
     return max(most, int(eccentricity_in(whole, still_open).max()))
 
 
 def _undirected(whole: Whole) -> Rounds:
-    """One search serves a source in every component. Central and outlying sources take turns.
+    """One search serves a source in every component. Three kinds of source take turns.
 
     Both ends of a longer path are open, so max d(c, y) over the open y can stand for ecc(c).
     """
-    labels, degrees = components_in(whole, "weak"), whole.graph.out_degrees().astype(np.int64)
-    sizes, kept = np.bincount(labels), deque[np.ndarray](maxlen=_KEPT)
-    members = np.flatnonzero(sizes[labels] > 1)
-    still_open, upper, most = members, sizes[labels[members]] - 1, 0
-    lower, central = -degrees[members], True  # The first centre is a hub.
-    while len(still_open):
-        if central:
-            sources = _least_of_each(members, labels[members], lower)
+    labels = components_in(whole, "weak")
+    sizes, kept, most = np.bincount(labels), deque[np.ndarray](maxlen=_KEPT), 0
+    members = still_open = np.flatnonzero(sizes[labels] > 1)
+    groups, upper = labels[members], sizes[labels[members]].astype(labels.dtype) - 1
+    lower = -whole.graph.out_degrees().astype(labels.dtype)  # So the first centre is a hub.
+    for kind in cycle(_TURNS):
+        if not len(still_open):
+            break
+        if kind == "central":  # Near all the outlying sources so far.
+            members = members[np.isin(labels[members], groups, kind="table")]
+            sources = _least_of_each(members, labels[members], lower[members])
         else:
-            sources = _least_of_each(still_open, labels[still_open], -upper)
+            sources = _least_of_each(
+                still_open, groups, -upper if kind == "outlying" else lower[still_open]
+            )
         levels = whole.levels(sources)
-        most, distances = max(most, int(levels.max())), levels[members]
-        # A centre is near all the outlying sources so far, and is not searched twice.
-        lower = np.where(distances == 0, len(labels), np.maximum(lower, distances * (not central)))
+        most = max(most, int(levels.max()))
+        np.maximum(lower, levels if kind != "central" else 0, out=lower)
+        lower[sources] = len(labels)
         kept.append(levels[still_open])
-        upper[kept[-1] == 0], before = 0, 0
-        while len(still_open) != before:
-            before, groups = len(still_open), labels[still_open]
+        upper[kept[-1] == 0] = 0
+        for _ in range(_KEPT):
             for known in kept:
-                upper = np.minimum(upper, known + _most_of_each(groups, known))
-            stays = upper > most
-            still_open, upper = still_open[stays], upper[stays]
-            kept = deque((known[stays] for known in kept), _KEPT)
-            if 16 * len(still_open) > 15 * before:
+                np.minimum(upper, known + _most_of_each(groups, known), out=upper)
+            stays = np.flatnonzero(upper > most)
+            closed, kept = len(upper) - len(stays), deque((k[stays] for k in kept), _KEPT)
+            still_open, groups, upper = still_open[stays], groups[stays], upper[stays]
+            if 16 * closed <= len(stays):
                 break
         yield most, still_open
-        is_open = np.zeros(len(sizes), bool)
-        is_open[labels[still_open]] = True
-        stays, central = is_open[labels[members]], not central
-        members, lower = members[stays], lower[stays]
     yield most, still_open
 
 
@@ -110,7 +116,7 @@ def _directed(whole: Whole) -> Rounds:
 
 def _most_of_each(groups: np.ndarray, values: np.ndarray) -> np.ndarray:
     """For each item, the greatest of its group's values, which are not negative."""
-    if not len(groups) or (groups == groups[0]).all():
+    if not len(groups) or groups[0] == groups[-1] == groups.max() == groups.min():
         return values.max(initial=0)
     np.maximum.at(most := np.zeros(groups.max() + 1, values.dtype), groups, values)
     return most[groups]
