@@ -11,15 +11,14 @@ from ..algorithms.components import components_in
 from ..algorithms.diameter import diameter_in
 from ..algorithms.eccentricity import eccentricity_in
 from ..algorithms.many_sources import Whole
-from ..display.text import counted
-from ..io import atomic, reading, write
+from ..io import reading, write
 from ..model.local_graph import LocalGraph, block_of
 from ..model.names import Names
 from ..runtime import graphblas
 from ..runtime.team import ALONE
 from ..sparse.rows import Rows
 from . import terminal
-from .session import Flags, Session, reading_options, size_of
+from .session import Flags, Session, check_output, reading_options, say_size, size_of
 
 _CONNECTIONS = {"components": "weak", "strong-components": "strong"}
 _MEASURES: dict[str, Callable[[Whole], Any]] = {
@@ -37,10 +36,8 @@ _LEADING = 5
 def measure(session: Session, flags: Flags) -> None:
     wanted, path = [*dict.fromkeys(flags["names"])], flags["output"]
     with session.team.together():
-        if session.first and path is not None:
-            write.check_output(path, write.TABLE_FILES)
-            if atomic.same_file(path, flags["file"]):
-                raise ValueError(f"--output would overwrite the graph, {flags['file']}")
+        if session.first:
+            check_output(flags, "output", write.TABLE_FILES)
     spread = session.team is not ALONE and {*wanted} <= {*_CONNECTIONS} and graphblas.at_hand()
     found, names, report = (_on_grid if spread else _held_by_all)(session, flags, wanted)
     with session.team.together(), session.working():
@@ -99,9 +96,7 @@ def _summary(name: str, values: Any, names: Names) -> object:  # noqa: ANN401
 
 
 def _print(report: dict[str, Any], wanted: list[str]) -> None:
-    kind = "directed" if report["directed"] else "undirected"
-    vertices = counted(report["vertices"], "vertex", "vertices")
-    terminal.say(f"{vertices}, {counted(report['edges'], 'edge')}, {kind}")
+    say_size(report)
     for name in wanted:
         terminal.say()
         if name == "diameter":

@@ -12,7 +12,7 @@ from ..io import atomic, write
 from ..model.adjacency import Adjacency
 from ..model.tree import Record, Tree
 from . import terminal
-from .session import Flags, Session, size_of
+from .session import Flags, Session, check_output, say_size, size_of
 
 _PICTURES = (".png", ".svg", ".pdf")
 _MOST_ROWS = 40
@@ -82,19 +82,15 @@ def _write_outputs(session: Session, flags: Flags, tree: Tree) -> None:
 
 
 def _check_outputs(flags: Flags) -> None:
-    for name, extensions in (("output", write.TABLE_FILES), ("plot", _PICTURES)):
-        if flags[name] is not None:
-            write.check_output(flags[name], extensions)
-            if atomic.same_file(flags[name], flags["file"]):
-                raise ValueError(f"--{name} would overwrite the graph, {flags['file']}")
+    check_output(flags, "output", write.TABLE_FILES)
+    check_output(flags, "plot", _PICTURES)
     if flags["plot"]:
         from ..display import plot  # noqa: F401
 
 
 def _print(report: dict[str, Any], record: Record) -> None:
-    kind = "directed" if report["directed"] else "undirected"
     vertices = counted(report["vertices"], "vertex", "vertices")
-    terminal.say(f"{vertices}, {counted(report['edges'], 'edge')}, {kind}")
+    say_size(report)
     terminal.say()
     terminal.table(record.table(_MOST_ROWS))
     terminal.say()

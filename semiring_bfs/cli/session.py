@@ -5,7 +5,9 @@ import json
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple
 
+from ..display.text import counted
 from ..graph500.construction import Construct
+from ..io import atomic, write
 from ..io.edges import Options
 from ..io.reading import checked_options
 from ..model.adjacency import Adjacency
@@ -64,3 +66,18 @@ def reading_options(flags: Flags) -> Options:
 
 def size_of(graph: Adjacency) -> dict[str, object]:
     return {"vertices": graph.n, "edges": graph.edges, "directed": graph.directed}
+
+
+def say_size(report: Mapping[str, Any]) -> None:
+    """Print what `size_of` gave."""
+    kind = "directed" if report["directed"] else "undirected"
+    vertices = counted(report["vertices"], "vertex", "vertices")
+    terminal.say(f"{vertices}, {counted(report['edges'], 'edge')}, {kind}")
+
+
+def check_output(flags: Flags, name: str, extensions: Iterable[str]) -> None:
+    """Fail before the work if the flag's file cannot be written, or is the graph's own."""
+    if flags[name] is not None:
+        write.check_output(flags[name], extensions)
+        if atomic.same_file(flags[name], flags["file"]):
+            raise ValueError(f"--{name} would overwrite the graph, {flags['file']}")

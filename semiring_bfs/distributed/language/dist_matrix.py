@@ -159,7 +159,7 @@ class DistMatrix(GraphFace[GridMatrix], Arithmetic):
 
     def index(self, label: Vertex) -> int:
         """The position of a vertex, which is its index in a `DistVector`. Collective."""
-        return int(self._inner.names.positions([label], "vertex")[0])
+        return self._inner.names.index(label)
 
     def __matmul__(self, x: object) -> object:
         from .expressions import matmul

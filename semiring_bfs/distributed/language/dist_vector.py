@@ -1,31 +1,24 @@
 """`DistVector`: the public face of a vector on the grid."""
 
-import sys
-from collections.abc import Callable
-from types import ModuleType
-from typing import TYPE_CHECKING, Any, NoReturn, Self
+from typing import TYPE_CHECKING, NoReturn
 
 from ...checks import arguments
 from ...display import text
-from ...foreign import GbExpression, GbOperator, GbType, GbVector, Numbers
+from ...foreign import GbOperator, GbType, GbVector, Numbers
 from ...model.adjacency import GraphFace
-from ...model.face import Face, argument, face
+from ...model.face import argument, face
 from ...runtime import graphblas
 from ..algebra.grid_matrix import GridMatrix
 from ..algebra.grid_vector import GridVector, Mask
 from ..comm.grid import Grid, grid_of
 from ..comm.ranks import Ranks
-from .arithmetic import Arithmetic, with_updates
 from .mistakes import missing, raising_on_all
-
-if TYPE_CHECKING:
-    from .expressions import Expression
-    from .updates import Entry, Updater
+from .vector_syntax import VectorSyntax, admit, expressions
 
 _THEIRS = ("ewise_union", "outer", "diag", "reposition", "resize", "build", "ss", "to_", "isclose")
 
 
-class DistVector(Face[GridVector], Arithmetic):
+class DistVector(VectorSyntax):
     """A distributed ``graphblas.Vector``, at first empty. Collective.
 
     ``w(mask, accum, replace=True) << expression`` means what it means in python-graphblas, and
@@ -33,16 +26,11 @@ class DistVector(Face[GridVector], Arithmetic):
     DistVector compute at once, and their masks are structural.
     """
 
-    def __new__(cls, *_: object, **__: object) -> Self:
-        if "graphblas.core.vector" in sys.modules:
-            _admit(cls)
-        return super().__new__(cls)
-
     def __init__(
         self, grid: Grid, dtype: GbType = float, size: int = 0, *, name: str | None = None
     ) -> None:
         self._inner = GridVector.empty(argument(grid, Ranks, "grid must be a Grid"), dtype, size)
-        _admit(type(self))
+        admit(type(self))
 
     @classmethod
     def from_coo(
@@ -90,73 +78,6 @@ class DistVector(Face[GridVector], Arithmetic):
             said += ["nvals", self._inner.serial]
             here = self._inner.summary()[1]
         return int(self._inner.ranks.sum(here))
-
-    @property
-    def S(self) -> Mask:
-        """The mask of the places that have an entry. Not collective."""
-        return Mask(self._inner)
-
-    @property
-    def V(self) -> Mask:
-        """The mask of the places whose entry is true. Not collective."""
-        return Mask(self._inner, structural=False)
-
-    def __call__(self, *given: object, **named: object) -> "Updater":
-        with raising_on_all(self._inner.ranks):
-            return _updates().Updater(
-                self._inner, _updates().update_of(self._inner, *given, **named)
-            )
-
-    def __lshift__(self, value: object) -> None:
-        self() << value
-
-    update = __lshift__
-
-    def __getitem__(self, keys: object) -> "Entry":
-        x, updates = self._inner, _updates()
-        with raising_on_all(x.ranks):
-            return updates.Entry(x, updates.Update(), updates.index_of(keys, x.size))
-
-    def __setitem__(self, keys: object, value: object) -> None:
-        self[keys] << value
-
-    def __delitem__(self, keys: object) -> None:
-        self[keys] << graphblas.start().Scalar(self.dtype)
-
-    def __contains__(self, index: object) -> bool:
-        return self[index].new().value is not None
-
-    def get(self, index: int, default: object = None) -> object:
-        """The entry at an index, or `default` if there is none."""
-        return self[index].new().get(default)
-
-    def clear(self) -> None:
-        """Remove all entries."""
-        with self._inner.beside("clear"):
-            self._inner.piece.clear()
-
-    def __matmul__(self, other: object) -> "Expression":
-        return _expressions().matmul(type(self), self._inner.ranks, self, other)
-
-    def __or__(self, other: object) -> "Expression":
-        return _expressions().element_wise(type(self), self._inner.ranks, "ewise_add", self, other)
-
-    def __and__(self, other: object) -> "Expression":
-        return _expressions().element_wise(type(self), self._inner.ranks, "ewise_mult", self, other)
-
-    def inner(self, y: "DistVector", semiring: GbOperator = "plus_times") -> GbExpression:
-        """``⊕ x[i] ⊗ y[i]``, as python-graphblas's scalar expression."""
-        return _expressions().inner(self._inner.ranks, self, y, semiring)
-
-    def apply(self, op: GbOperator, right: object = None, *, left: object = None) -> "Expression":
-        """`op` of each entry, or of each entry and a scalar."""
-        return self._unary("apply", op, right=right, left=left)
-
-    def select(self, op: GbOperator, thunk: object = None) -> "Expression":
-        """The entries for which `op` holds, or those under a mask."""
-        if isinstance(op, Mask | DistVector | _expressions().Expression) and thunk is None:
-            return self.dup(mask=op)  # type: ignore[return-value]
-        return self._unary("select", op, thunk=thunk)
 
     def vxm(
         self,
@@ -216,8 +137,8 @@ class DistVector(Face[GridVector], Arithmetic):
         x = self._inner
         if mask is not None and not clear:
             return (
-                _expressions()
-                .Expression(type(self), _expressions().term_of(self))
+                expressions()
+                .Expression(type(self), expressions().term_of(self))
                 .new(dtype, mask=mask)
             )
         with graphblas.threads(x.ranks.threads), x.ranks.agreeing("the call") as said:
@@ -277,16 +198,9 @@ class DistVector(Face[GridVector], Arithmetic):
         def __getattr__(self, name: str) -> NoReturn:
             missing(self, name, _THEIRS)
 
-    __iter__ = None
-
     def _operand(self, y: object) -> GridVector:
         with raising_on_all(self._inner.ranks):
-            return _expressions().vector_of(y)
-
-    def _unary(self, method: str, op: GbOperator, **scalars: object) -> "Expression":
-        with raising_on_all(self._inner.ranks):
-            term = _expressions().applied(self._inner, method, op, **scalars)
-        return _expressions().Expression(type(self), term)
+            return expressions().vector_of(y)
 
     def _element_wise(self, method: str, y: "DistVector", op: GbOperator) -> "DistVector":
         x, other = self._inner, self._operand(y)
@@ -296,25 +210,6 @@ class DistVector(Face[GridVector], Arithmetic):
                 raise ValueError(f"{expression.op} is positional; write op(x | y) or op(x & y)")
             piece = expression.new()
         return face(type(self), GridVector(x.layout, piece))
-
-    def _arithmetic(self, op: Callable[..., Any], *others: object) -> "Expression":
-        from ..algebra import terms
-
-        with raising_on_all(self._inner.ranks):
-            vectors, scalars = _updates().operands(self._inner, others)
-            term = terms.by_entry(lambda *pieces: op(*pieces, *scalars), vectors, *scalars)
-            return _expressions().Expression(type(self), term)
-
-    def _in_place(self, op: Callable[..., Any], other: object) -> Self:
-        x = self._inner
-        with raising_on_all(x.ranks):
-            vectors, scalars = _updates().operands(x, [other])
-        with x.beside(f"{op.__name__} {[*map(str, scalars)]}", *vectors[1:]):
-            op(*(vector.piece for vector in vectors), *scalars)
-        return self
-
-
-with_updates(DistVector)
 
 
 def multiplied(
@@ -328,12 +223,12 @@ def multiplied(
 ) -> DistVector:
     """`vxm` or `mxv`, from their arguments as given. Collective."""
     with raising_on_all(ranks):
-        term = _expressions().multiplied(x, A, semiring, vector_first)
+        term = expressions().multiplied(x, A, semiring, vector_first)
         under, kind = (
             _structural(mask, complement),
             type(x) if isinstance(x, DistVector) else DistVector,
         )
-    return _expressions().Expression(kind, term).new(mask=under)
+    return expressions().Expression(kind, term).new(mask=under)
 
 
 def _structural(mask: object, complement: bool) -> Mask | None:
@@ -341,24 +236,5 @@ def _structural(mask: object, complement: bool) -> Mask | None:
         raise ValueError("complement=True needs a mask")
     if mask is None:
         return None
-    under = mask if isinstance(mask, Mask) else Mask(_expressions().vector_of(mask))
+    under = mask if isinstance(mask, Mask) else Mask(expressions().vector_of(mask))
     return ~under if complement else under
-
-
-# These load python-graphblas, which a search's vectors can do without.
-
-
-def _expressions() -> ModuleType:
-    from . import expressions
-
-    return expressions
-
-
-def _updates() -> ModuleType:
-    from . import updates
-
-    return updates
-
-
-def _admit(kind: type) -> None:
-    _expressions().infix.admit(kind)

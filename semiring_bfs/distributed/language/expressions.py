@@ -52,10 +52,10 @@ class Expression(Arithmetic):
         return matmul(self.kind, self.ranks, self, other)
 
     def __or__(self, other: object) -> object:
-        return self.new() | other
+        return element_wise(self.kind, self.ranks, "ewise_add", self, other)
 
     def __and__(self, other: object) -> object:
-        return self.new() & other
+        return element_wise(self.kind, self.ranks, "ewise_mult", self, other)
 
     def __contains__(self, index: object) -> bool:
         return index in self.new()
@@ -89,12 +89,6 @@ class Infix(Expression, infix.Infix):
     @cached
     def term(self) -> Term:
         return self.under(None)
-
-    def __or__(self, other: object) -> object:
-        return element_wise(self.kind, self.ranks, "ewise_add", self, other)
-
-    def __and__(self, other: object) -> object:
-        return element_wise(self.kind, self.ranks, "ewise_mult", self, other)
 
     def _repr_html_(self) -> None:
         return None

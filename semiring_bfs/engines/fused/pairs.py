@@ -7,7 +7,7 @@ from ...runtime import pool
 from ...runtime.intrinsics import i64, lowest_bit, raw
 from ...runtime.jit import kernel
 from ...sparse import bitmap
-from .bits import has, lesser
+from .bits import has, lesser, to_vertices
 
 
 def from_bitmap(
@@ -15,9 +15,7 @@ def from_bitmap(
 ) -> tuple[np.ndarray, np.ndarray]:
     """The members of `found`, ascending, and the parent of each."""
     size = bitmap.count(found)
-    children, fathers = pool.empty(size, dtype), pool.empty(size, dtype)
-    _list_pairs(found, parents, children, fathers)
-    return children, fathers
+    return to_vertices(found, size, dtype), packed(found, parents, size).astype(dtype, copy=False)
 
 
 def packed(found: np.ndarray, parents: np.ndarray, size: int) -> np.ndarray:
@@ -57,20 +55,6 @@ def merge(
         seen = has(raw(visited), v)
         parent[v] = lesser(parent[v], i64(candidates[k]) | -seen)
         raw(found)[v >> 6] |= (1 - seen) << (v & 63)
-
-
-@kernel
-def _list_pairs(
-    found: np.ndarray, parents: np.ndarray, children: np.ndarray, fathers: np.ndarray
-) -> None:
-    count = 0
-    for w in range(len(found)):
-        word = found[w]
-        while word:
-            v = 64 * w + lowest_bit(word)
-            raw(children)[count], raw(fathers)[count] = v, raw(parents)[v]
-            count += 1
-            word &= word - 1
 
 
 @kernel

@@ -19,7 +19,7 @@ from ..edges import Edges, Options, only_vertices, weighted
 from ..errors import FileFault, NotShareable, parsing
 from ..fields import as_ids
 from ..source import Source
-from .xml_guard import count_elements
+from .xml_guard import check_xml
 
 _TITLES = {"graphml": "GraphML", "gexf": "GEXF", "gml": "GML", "json": "node-link JSON"}
 # A tree and then a graph of Python objects take about this many times the file's size.
@@ -53,7 +53,7 @@ def read(source: Source, options: Options, share: Share) -> Edges:
 
 def _from_xml(content: bytes, format: str) -> NetworkXGraph:
     listed: set[tuple[str, str]] = set()
-    count_elements(io.BytesIO(content), ends=listed)
+    check_xml(io.BytesIO(content), ends=listed)
     if format == "gexf":  # Tools write many spellings of the namespace, and NetworkX knows three.
         known = rb"http://www.gexf.net/1.2draft"
         content = re.sub(rb'(?<=")https?://(www\.)?gexf\.net/1\.\d(draft)?(?=")', known, content)

@@ -16,7 +16,7 @@ from ..edges import Edges, Options
 from ..errors import FileFault, parsing
 from ..source import MOST_MEMBERS, Source
 from . import edgelist
-from .xml_guard import count_elements
+from .xml_guard import check_xml
 
 
 def read(source: Source, options: Options, share: Share) -> Edges:
@@ -55,7 +55,7 @@ def _check_members(file: IO[bytes]) -> None:
         for member in members:
             if member.filename.endswith((".xml", ".rels")):
                 with archive.open(member) as xml:
-                    count_elements(xml)
+                    check_xml(xml)
 
 
 def _has_two(row: tuple[object, ...]) -> bool:

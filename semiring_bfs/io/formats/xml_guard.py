@@ -1,20 +1,20 @@
 """Look through XML before a library builds a tree of it."""
 
-from collections import Counter
 from typing import IO
 from xml.parsers import expat
 
 from ..errors import FileFault
 
 MOST_DEPTH = 100
+_IDS = {"node": ("id", "id"), "edge": ("source", "target")}
 
 
-def count_elements(file: IO[bytes], *, ends: set[tuple[str, str]] | None = None) -> Counter[str]:
-    """The number of elements of each name. `ends` collects each edge's source and target.
+def check_xml(file: IO[bytes], *, ends: set[tuple[str, str]] | None = None) -> None:
+    """Refuse deep nesting, and entities, which can name a file or expand without bound.
 
-    Refuses entities, which can name a file or expand without bound, and deep nesting.
+    `ends` collects each edge's source and target, and each node's id twice.
     """
-    parser, counts, depth = expat.ParserCreate(), Counter[str](), 0
+    parser, depth = expat.ParserCreate(), 0
 
     def fault(cause: str) -> FileFault:
         return FileFault(cause, parser.CurrentLineNumber)
@@ -23,12 +23,9 @@ def count_elements(file: IO[bytes], *, ends: set[tuple[str, str]] | None = None)
         nonlocal depth
         if (depth := depth + 1) > MOST_DEPTH:
             raise fault(f"the XML is nested more than {MOST_DEPTH} deep")
-        counts[name] += 1
-        for key in {"node": ["id"], "edge": ["source", "target"]}.get(name, ()):
-            if ends is not None and key not in attributes:
-                raise fault(f"the <{name}> has no {key}")
-        if ends is not None and name in ("node", "edge"):
-            keys = ("source", "target") if name == "edge" else ("id", "id")
+        if ends is not None and (keys := _IDS.get(name)):
+            if lacking := [key for key in keys if key not in attributes]:
+                raise fault(f"the <{name}> has no {lacking[0]}")
             ends.add((attributes[keys[0]], attributes[keys[1]]))
 
     def end(_: str) -> None:
@@ -45,4 +42,3 @@ def count_elements(file: IO[bytes], *, ends: set[tuple[str, str]] | None = None)
     except expat.ExpatError as error:
         cause = f"the XML is damaged or cut short ({expat.ErrorString(error.code)})"
         raise FileFault(cause, error.lineno) from None
-    return counts
