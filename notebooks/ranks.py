@@ -10,7 +10,7 @@ import ipyparallel as ipp
 
 
 def start(count):
-    """A view of the ranks. They last until `stop`, or until the kernel ends."""
+    """A view of the ranks. They last until the kernel ends."""
     cluster = ipp.Cluster(
         engines="mpi", n=count, controller_ip="127.0.0.1", log_level=logging.ERROR
     )
@@ -29,7 +29,3 @@ def start(count):
     view.activate()
     get_ipython().run_line_magic("pxconfig", "--progress-after -1")  # noqa: F821
     return view
-
-
-def stop(view):
-    view.client.cluster.stop_cluster_sync()

@@ -80,7 +80,8 @@ def _finished_on_first(A: DistMatrix, left: DistVector) -> DistVector:
             vertices, ends = np.unique(np.concatenate([tails, heads]), return_inverse=True)
             rows = build.from_edges(ends[: len(tails)], ends[len(tails) :], (len(vertices),) * 2)
             partition.finish_strong(rows, labels := np.full(len(vertices), -1))
-    return DistVector.from_coo(A.grid, vertices, vertices[labels], np.int64, size=A.n)
+    found = GridVector.from_coo(ranks, vertices, vertices[labels], np.int64, A.n, None)
+    return face(DistVector, found)
 
 
 def _pattern(matrix: GridMatrix) -> DistMatrix:

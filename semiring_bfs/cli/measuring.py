@@ -105,7 +105,7 @@ def _print(report: dict[str, Any], wanted: list[str]) -> None:
         *facts, (_, leading) = report[name].items()
         terminal.say(f"{name}: {', '.join(f'{fact} {_number(value)}' for fact, value in facts)}")
         for vertex, value in (row.values() for row in leading):
-            what = f"vertices, with {vertex}" if name in _CONNECTIONS else vertex
+            what = f"in the component of {vertex}" if name in _CONNECTIONS else vertex
             terminal.say(f"{_number(value):>14}  {what}")
 
 

@@ -27,7 +27,8 @@ def say(line: str = "") -> None:
 
 
 def note(line: str, kind: str = "note") -> None:
-    print(f"{kind}: {harmless(line)}" if kind else harmless(line), file=sys.stderr)
+    # In one piece, as several ranks may write at once.
+    sys.stderr.write(f"{kind}{': ' * bool(kind)}{harmless(line)}\n")
 
 
 def table(rows: Iterable[list[str]]) -> None:

@@ -158,7 +158,7 @@ def test_measure_prints_the_leaders_and_writes_a_row_per_vertex(call, tmp_path):
     names = "components strong-components eccentricity diameter closeness harmonic betweenness"
     status, out, _ = call(f"measure g.csv {names} --output m.csv")
     assert status == 0
-    assert all(words in out for words in ("5  vertices, with ann", "diameter: 3", "0.25  ann"))
+    assert all(words in out for words in ("5  in the component of ann", "diameter: 3", "0.25  ann"))
     assert (tmp_path / "m.csv").read_text().splitlines()[:3] == [
         f"vertex,{names.replace(' ', ',')}",
         "ann,ann,ann,2,3,0.25,1,0.25",

@@ -207,7 +207,7 @@ with Grid(shape=(2, 2)) as grid:
 )
 def test_measure_on_ranks_gives_what_one_process_does(tmp_path, names):
     edges = np.random.default_rng(0).integers(0, 1300, (2000, 2)) * 3
-    np.savetxt(tmp_path / "g.txt", edges, "%d")
+    np.savetxt(tmp_path / "g.txt", [*edges, (1, 1), (4, 7), (7, 4)], "%d")
     command = "-m", "semiring_bfs", "measure", tmp_path / "g.txt", *names.split(), "--output"
     done = mpiexec(2, *command, tmp_path / "ranks.csv")
     assert done.returncode == 0, done.stderr

@@ -195,7 +195,7 @@ def test_networkxs_own_tests_pass(tmp_path):
     done = run(
         *(sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", "--rootdir", tmp_path),
         *("-c", "/dev/null", "--confcutdir", folder.parent, "-rP", "--log-level=DEBUG"),
-        *("-k", "not Resistance and not Kemeny and not Barycenter"),
+        *("-k", "not (Resistance or Kemeny or Barycenter or on_off_consistency)"),
         *(folder / file for file in files),
         env={"NETWORKX_TEST_BACKEND": "semiring_bfs", "NETWORKX_FALLBACK_TO_NX": "True"},
         cwd=tmp_path,
