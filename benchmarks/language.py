@@ -20,7 +20,7 @@ from graphblas import binary, semiring
 from semiring_bfs import rmat
 from semiring_bfs.distributed import DistMatrix, DistVector, Grid
 
-from .common import job, ms, process, target
+from .common import LAUNCHER, job, ms, process, target
 
 Vector = Callable[[Any, int], Any]
 
@@ -85,7 +85,7 @@ def work(path: str, where: str) -> None:
 @click.command(help=__doc__)
 @click.option("--scale", default=20, show_default=True)
 @click.option("--turns", default=3, show_default=True)
-@click.option("--launcher", default="mpiexec -n {ranks}", show_default=True)
+@click.option("--launcher", default=LAUNCHER)
 @click.option("--worker", nargs=2, hidden=True)
 def main(scale: int, turns: int, launcher: str, worker: tuple[str, str] | None) -> None:
     if worker:

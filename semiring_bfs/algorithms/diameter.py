@@ -10,7 +10,7 @@ vertices faster than a sweep would, the open ones are swept.
 
 from collections import deque
 from collections.abc import Iterator
-from itertools import cycle
+from itertools import chain, cycle
 
 import numpy as np
 
@@ -29,8 +29,8 @@ Rounds = Iterator[tuple[int, np.ndarray]]
 _CLOSED_BY_SWEEP, _PATIENCE = 100, 16
 # The searches whose distances are kept, to be used again as the open set shrinks.
 _KEPT = 8
-# A hub or centre, the open vertex with the highest bound, and the most central open one. This mix
-# did best on the real meshes, and as well as any on the other families.
+# A hub or centre, the open vertex with the highest bound, and the most central open one. The last
+# kind helps on the real meshes, and is wasted on graphs that a dozen searches settle.
 _TURNS = ("central", "outlying", "central", "outlying", "inner", "inner")
 
 
@@ -69,10 +69,12 @@ def _undirected(whole: Whole) -> Rounds:
     members = still_open = np.flatnonzero(sizes[labels] > 1)
     groups, upper = labels[members], sizes[labels[members]].astype(labels.dtype) - 1
     lower = -whole.graph.out_degrees().astype(labels.dtype)  # So the first centre is a hub.
-    for kind in cycle(_TURNS):
+    for kind in chain(_TURNS[:4] * 2, cycle(_TURNS)):
         if not len(still_open):
             break
-        if kind == "central":  # Near all the outlying sources so far.
+        if kind == "central" and _is_one(groups):  # Near all the outlying sources so far.
+            sources = np.array([np.where(labels == groups[0], lower, len(labels) + 1).argmin()])
+        elif kind == "central":
             members = members[np.isin(labels[members], groups, kind="table")]
             sources = _least_of_each(members, labels[members], lower[members])
         else:
@@ -85,13 +87,13 @@ def _undirected(whole: Whole) -> Rounds:
         lower[sources] = len(labels)
         kept.append(levels[still_open])
         upper[kept[-1] == 0] = 0
-        for _ in range(_KEPT):
-            for known in kept:
+        for again in range(_KEPT):
+            for known in kept if again else [kept[-1]]:
                 np.minimum(upper, known + _most_of_each(groups, known), out=upper)
             stays = np.flatnonzero(upper > most)
             closed, kept = len(upper) - len(stays), deque((k[stays] for k in kept), _KEPT)
             still_open, groups, upper = still_open[stays], groups[stays], upper[stays]
-            if 16 * closed <= len(stays):
+            if again and 16 * closed <= len(stays):
                 break
         yield most, still_open
     yield most, still_open
@@ -114,9 +116,13 @@ def _directed(whole: Whole) -> Rounds:
         source = still_open[bounds.argmax() if turn % 2 else bounds.argmin()]
 
 
+def _is_one(groups: np.ndarray) -> bool:
+    return not len(groups) or (groups[0] == groups[-1] and bool((groups == groups[0]).all()))
+
+
 def _most_of_each(groups: np.ndarray, values: np.ndarray) -> np.ndarray:
     """For each item, the greatest of its group's values, which are not negative."""
-    if not len(groups) or groups[0] == groups[-1] == groups.max() == groups.min():
+    if _is_one(groups):
         return values.max(initial=0)
     np.maximum.at(most := np.zeros(groups.max() + 1, values.dtype), groups, values)
     return most[groups]

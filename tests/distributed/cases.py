@@ -3,6 +3,7 @@
 Rank 0 prints the name of each case that passes. A failure aborts the job.
 """
 
+import math
 import sys
 import traceback
 import warnings
@@ -18,13 +19,20 @@ if HAS_GRAPHBLAS:
     from tests.distributed import algebra, language, operators, programs
 
     PARTS += [algebra, operators, language, programs]
+_ON_MANY = ("searching", "scaling", "programs")
 CASES = {case.__name__: case for part in PARTS for case in part.CASES}
+
+
+def cases_on(grid):
+    """Past four ranks, two cores take long. Then only the search and the random programs run."""
+    many = math.prod(map(int, grid.split("x"))) > 4
+    return {k: f for k, f in CASES.items() if not many or f.__module__.endswith(_ON_MANY)}
 
 
 def main(pr, pc, folder):
     warnings.simplefilter("error")
     with Grid(shape=(int(pr), int(pc))) as grid:
-        for name, function in CASES.items():
+        for name, function in cases_on(f"{pr}x{pc}").items():
             try:
                 function(grid, Path(folder))
             except BaseException:

@@ -4,7 +4,7 @@ import os
 
 import pytest
 
-from tests.distributed.cases import CASES
+from tests.distributed.cases import cases_on
 from tests.helpers import mpiexec
 
 pytestmark = pytest.mark.mpi
@@ -12,7 +12,7 @@ pytestmark = pytest.mark.mpi
 GRIDS = os.environ.get("GRIDS", "1x1 1x2 2x1 1x3 2x2 3x2").split()
 
 
-@pytest.fixture(scope="module", params=GRIDS)
+@pytest.fixture(scope="module")
 def job(request, tmp_path_factory):
     pr, pc = map(int, request.param.split("x"))
     return mpiexec(
@@ -20,6 +20,11 @@ def job(request, tmp_path_factory):
     )
 
 
-@pytest.mark.parametrize("case", CASES)
+@pytest.mark.parametrize(
+    ("job", "case"),
+    [(g, case) for g in GRIDS for case in cases_on(g)],
+    indirect=["job"],
+    scope="module",
+)
 def test_case(job, case):
     assert case in job.stdout.split(), job.stderr[-4000:]

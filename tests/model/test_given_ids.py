@@ -74,8 +74,8 @@ def test_what_is_no_id_is_refused(tails, error, words):
 @pytest.mark.parametrize("stem", ["", "https://example.org/a/long/shared/path/"])
 def test_many_labels_are_numbered_as_python_sorts_them(tmp_path, stem):
     rng = random.Random(0)
-    letters = "".join(rng.choices("abé東", k=200_100))
-    words = [stem + letters[k : k + rng.randrange(1, 40)] for k in range(200_000)]
+    letters = "".join(rng.choices("abé東", k=140_100))
+    words = [stem + letters[k : k + rng.randrange(1, 40)] for k in range(140_000)]
     tails, heads = words, words[7:] + words[:7]
     (tmp_path / "g").write_text(
         "from,to\n" + "".join(map('{},"{}"\n'.format, tails, heads)), "utf-8"

@@ -4,6 +4,8 @@ Few entries travel as indices and values. Many travel as whole arrays with a bit
 arithmetic on indices and no sort. The ranks of a grid row or column choose together.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ...engines.graphblas import gb
@@ -15,6 +17,7 @@ from .grid_vector import from_sorted
 
 # An entry of a list costs about as much as this many places of an array.
 DENSE_FROM = 16
+Mover = Callable[[np.ndarray], np.ndarray]
 
 
 class Side:
@@ -46,7 +49,7 @@ class Side:
             if total < self.size and not self.of_tails:
                 flags = bitmap.unpack(self.channel.allgatherv(bitmap.pack(ours))[0], self.size)
             if items is not None:
-                items = (layout.at_tails if self.of_tails else layout.at_heads)(items)[: self.size]
+                items = self._movers()[0](items)[: self.size]
         return _from_arrays(flags, items, self.size)
 
     def expand_list(self, piece: GbVector, values: bool) -> tuple[np.ndarray, np.ndarray | None]:
@@ -65,8 +68,7 @@ class Side:
         total, everything = int(self.channel.sum(vector.nvals)), self.size * self.channel.size
         if total * DENSE_FROM <= everything:
             return self.fold_list(*vector.to_coo())
-        back = self.layout.from_tails if self.of_tails else self.layout.from_heads
-        flags, items = _as_arrays(vector, values=True)
+        back, (flags, items) = self._movers()[1], _as_arrays(vector, values=True)
         with self.meter.phase("fold"):
             each = back(flags) if total < everything else [None] * self.channel.size
             arrived = zip(each, back(items), strict=True)
@@ -86,6 +88,13 @@ class Side:
         cuts = np.cumsum(counts)[:-1]
         runs = zip(np.split(places, cuts), np.split(values, cuts), strict=True)
         return [from_sorted(*run, layout.own_size) for run in runs]
+
+    def _movers(self) -> tuple[Mover, Mover]:
+        """From the pieces to this side, and back."""
+        if not self.of_tails:
+            return self.layout.at_heads, self.layout.from_heads
+        self.layout.keep_tails()
+        return self.layout.at_tails, self.layout.from_tails
 
 
 def _as_arrays(vector: GbVector, values: bool) -> tuple[np.ndarray, np.ndarray]:

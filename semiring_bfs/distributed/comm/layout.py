@@ -42,6 +42,7 @@ class Layout(Ownership):
         self.tails, self.heads = end - self.tail_base, self.pieces[-1].stop
         #: The type of a vertex, a tail or a head in a message.
         self.index = index_type(self.n + 64 * dealing.pc)
+        self._kept_tails: list[np.ndarray] = []
 
     @classmethod
     def even(cls, ranks: Ranks, n: int) -> "Layout":
@@ -98,9 +99,10 @@ class Layout(Ownership):
         return self.ranks.world.route(*self.homes(vertices))[0]
 
     def at_tails(self, piece: np.ndarray) -> np.ndarray:
-        joined, _ = self.ranks.column.allgatherv(piece, self.dealing.sizes[:, self.j])
+        joined, counts = self.ranks.column.allgatherv(piece, self.dealing.sizes[:, self.j])
         items = np.empty(self.tails, piece.dtype)
-        items[self._tails_by_owner] = joined
+        for i, part in enumerate(np.split(joined, np.cumsum(counts)[:-1])):
+            items[self._tails_of(i)] = part
         return items
 
     def at_heads(self, piece: np.ndarray) -> np.ndarray:
@@ -114,7 +116,7 @@ class Layout(Ownership):
 
     def from_tails(self, items: np.ndarray) -> np.ndarray:
         """The same for an item per tail."""
-        parts = items.take(self._tails_by_owner)
+        parts = np.concatenate([items[self._tails_of(i)] for i in range(self.dealing.pr)])
         arrived, _ = self.ranks.column.alltoallv(parts, self.dealing.sizes[:, self.j])
         return arrived.reshape(self.dealing.pr, self.own_size)
 
@@ -123,9 +125,7 @@ class Layout(Ownership):
 
     def summed_over_tails(self, items: np.ndarray) -> np.ndarray:
         """Our piece of the sum, over all blocks, of an item per tail. Collective."""
-        sums = self.from_tails(items).sum(axis=0, dtype=np.int64)
-        del self._tails_by_owner  # A matrix that is only searched has no more use for it.
-        return sums
+        return self.from_tails(items).sum(axis=0, dtype=np.int64)
 
     def gathered(self, piece: np.ndarray, root: int) -> np.ndarray:
         """The whole array on `root`, and an empty one elsewhere. Collective."""
@@ -135,8 +135,12 @@ class Layout(Ownership):
             whole[self.owned_by(rank)] = part
         return whole
 
-    @cached
-    def _tails_by_owner(self) -> np.ndarray:
-        """Our block's tails: those that the first grid row owns, then the second, and so on."""
-        owners = range(self.j, self.ranks.size, self.dealing.pc)
-        return np.concatenate([self.owned_by(rank) for rank in owners]) - self.tail_base
+    def keep_tails(self) -> None:
+        """Spend a word per tail, so that vectors move to and from them faster."""
+        self._kept_tails = self._kept_tails or [*map(self._tails_of, range(self.dealing.pr))]
+
+    def _tails_of(self, i: int) -> np.ndarray:
+        """Those of our block's tails that row i owns."""
+        if self._kept_tails:
+            return self._kept_tails[i]
+        return self.owned_by(i * self.dealing.pc + self.j) - self.tail_base
