@@ -1,6 +1,8 @@
 """One real MPI job per grid runs every case."""
 
 import os
+import tempfile
+from functools import cache
 
 import pytest
 
@@ -12,19 +14,13 @@ pytestmark = pytest.mark.mpi
 GRIDS = os.environ.get("GRIDS", "1x1 1x2 2x1 1x3 2x2 3x2").split()
 
 
-@pytest.fixture(scope="module")
-def job(request, tmp_path_factory):
-    pr, pc = map(int, request.param.split("x"))
-    return mpiexec(
-        pr * pc, "-m", "tests.distributed.cases", pr, pc, tmp_path_factory.mktemp("grid")
-    )
+@cache
+def job(grid):
+    pr, pc = map(int, grid.split("x"))
+    with tempfile.TemporaryDirectory() as folder:
+        return mpiexec(pr * pc, "-m", "tests.distributed.cases", pr, pc, folder)
 
 
-@pytest.mark.parametrize(
-    ("job", "case"),
-    [(g, case) for g in GRIDS for case in cases_on(g)],
-    indirect=["job"],
-    scope="module",
-)
-def test_case(job, case):
-    assert case in job.stdout.split(), job.stderr[-4000:]
+@pytest.mark.parametrize(("grid", "case"), [(g, case) for g in GRIDS for case in cases_on(g)])
+def test_case(grid, case):
+    assert case in job(grid).stdout.split(), job(grid).stderr[-4000:]
