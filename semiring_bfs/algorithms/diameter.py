@@ -29,6 +29,8 @@ Rounds = Iterator[tuple[int, np.ndarray]]
 _CLOSED_BY_SWEEP, _PATIENCE = 100, 16
 # The searches whose distances are kept, to be used again as the open set shrinks.
 _KEPT = 8
+# In a shallower graph, a sweep is cheaper than sorting the open vertices to bound them by pairs.
+_DEEP = 32
 # A hub or centre, the open vertex with the highest bound, and the most central open one. The last
 # kind helps on the real meshes, and is wasted on graphs that a dozen searches settle.
 _TURNS = ("central", "outlying", "central", "outlying", "inner", "inner")
@@ -81,7 +83,7 @@ def _undirected(whole: Whole) -> Rounds:
             sources = _least_of_each(
                 still_open, groups, -upper if kind == "outlying" else lower[still_open]
             )
-        levels = whole.levels(sources)
+        levels, before = whole.levels(sources), len(still_open)
         most = max(most, int(levels.max()))
         np.maximum(lower, levels if kind != "central" else 0, out=lower)
         lower[sources] = len(labels)
@@ -95,8 +97,27 @@ def _undirected(whole: Whole) -> Rounds:
             still_open, groups, upper = still_open[stays], groups[stays], upper[stays]
             if again and 16 * closed <= len(stays):
                 break
+        if most > _DEEP and len(kept) > 4 and 16 * (before - len(upper)) < len(upper):
+            upper[~_far_round_both(groups, kept, most)] = most
         yield most, still_open
     yield most, still_open
+
+
+def _far_round_both(groups: np.ndarray, kept: deque[np.ndarray], most: int) -> np.ndarray:
+    """Which x may be over `most` from an open y, going by the last source a and each earlier one b:
+
+    d(x, y) ≤ min(d(x, a) + d(a, y), d(x, b) + d(b, y))
+
+    On a ring every vertex is as eccentric as the next, so only this closes many at once.
+    """
+    *earlier, a = kept
+    base = groups.astype(np.int64) * (most + 2)  # Keeps the groups apart in one sorted order.
+    order, far = np.argsort(base + a), np.ones(len(a), bool)
+    first_too_far = np.searchsorted((base + a)[order], base + most - a, side="right")
+    for b in earlier:
+        farthest_from_here_on = np.maximum.accumulate((b - base)[order][::-1])[::-1]
+        far &= np.append(farthest_from_here_on, -1 << 62)[first_too_far] + base + b > most
+    return far
 
 
 def _directed(whole: Whole) -> Rounds:

@@ -129,6 +129,35 @@ def test_chains_take_few_searches(monkeypatch, directed):
     assert len(searches) < 100
 
 
+def ring(n, reach=1):
+    return sum(sp.eye_array(n, k=k) + sp.eye_array(n, k=k - n) for k in range(1, reach + 1))
+
+
+def test_rings_take_few_searches(monkeypatch):
+    searches, search = [], many_sources.search_from
+    monkeypatch.setattr(many_sources, "search_from", lambda *a: searches.append(1) or search(*a))
+    monkeypatch.delattr(many_sources.sweep, "sweep")
+    for A, wanted in (
+        (ring(20_000), 10_000),
+        (ring(20_001, 3), 3334),
+        (sp.kronsum(ring(5001), path_graph(4)), 2503),
+        (sp.kronsum(ring(100), ring(80)), 90),
+        (sp.block_diag([ring(999), ring(1001), ring(1000)]), 500),
+    ):
+        assert diameter(A, directed=False) == wanted
+    assert len(searches) < 100
+
+
+@settings(max_examples=60)
+@given(
+    st.lists(st.integers(66, 120), min_size=1, max_size=3), st.integers(0, 6), st.integers(0, 999)
+)
+def test_the_diameter_of_rings_with_chords_and_tails(sizes, extra, seed):
+    A = sp.block_diag([*map(ring, sizes), sp.csr_array((20, 20))], "csr")
+    A = A + random_graph(A.shape[0], extra, seed)
+    assert diameter(A, directed=False) == distances_of(A, False).max()
+
+
 @pytest.mark.parametrize("measure", [closeness, betweenness])
 def test_progress_is_reported_and_ctrl_c_stops_every_thread(monkeypatch, measure):
     reports = []
