@@ -234,6 +234,16 @@ def test_a_matrix_whose_labels_disagree_is_no_edge_list(read):
         read(",ANN,BOB,x\nann,0,1,5\nbob,1,0,7\n")
 
 
+@pytest.mark.parametrize("labels", ["abcd", "1234"])
+@pytest.mark.parametrize("corner", ["", "name"])
+def test_a_matrix_with_its_labels_on_the_right_is_no_edge_list(read, labels, corner):
+    rows = zip([labels, "0100", "0010", "0001", "1100"], [corner, *labels], strict=True)
+    content = "".join(",".join([*cells, label]) + "\n" for cells, label in rows)
+    with pytest.raises(ValueError, match="labels in the last column"):
+        read(content)
+    assert read(content, columns=(0, 1)).nnz
+
+
 def test_what_pandas_keeps_in_parquet(read):
     frame = pd.DataFrame({"user": [*"ab"], "item": [*"xy"], "n": [5, 7], "total": [11, 30]})
     assert reach(read, frame.set_index(["user", "item"]).to_parquet(), {("a", "x"), ("b", "y")})

@@ -74,6 +74,11 @@ def as_matrix(rows: Rows, complete: bool) -> Verdict:
             "this looks like an adjacency matrix, but its rows and columns have different labels; "
             "if two columns hold edges, name them, as in --columns 2,3"
         )
+    if not (found and all(found)) and _has_labels_last(rows, complete):
+        raise FileFault(
+            "this looks like an adjacency matrix with its rows' labels in the last column; "
+            f"move them to the first. {_AS_EDGES}"
+        )
     if found is None or (names.known_ends(rows[0]) and not (all(found) and len(rows) > 4)):
         return Verdict()
     body = [row[found.left :] for row in rows[bool(found.top) :][:50]]
@@ -180,6 +185,13 @@ def _has_labelled_numbers(rows: Rows) -> bool:
     return (
         len(labels) == len(rows) - 1 and sum(not is_number(s) for s in above & {*labels} - {""}) > 1
     )
+
+
+def _has_labels_last(rows: Rows, complete: bool) -> bool:
+    mirrored = len(rows) > 3 and margins([row[::-1] for row in rows], complete)
+    if not mirrored or not all(mirrored):
+        return False
+    return len(rows[0]) < len(rows[1]) or not is_number(rows[0][-1])  # The corner is no entry.
 
 
 def _is_label(corner: str, body: Rows) -> bool:
