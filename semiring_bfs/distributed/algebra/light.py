@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...engines.fused.bits import add, has, row_span
+from ...engines.fused.bits import add, has
 from ...engines.fused.run import select_minimum, unvisited_edges
 from ...engines.fused.traversal import LONGEST_RUN
 from ...model.steps import PHASES
@@ -166,10 +166,7 @@ def _multiply(
     while at < len(offers) and edges <= limit and not arrived:
         frontier, items = raw(offers[at + _HEADER :]), i64(offers[at])
         into = moved(head, count), moved(tail, count)
-        if len(rows.chunks):
-            count += _unvisited_in_dcsc(rows, frontier, items, raw(known), into[0], into[1])
-        else:
-            count += unvisited_edges(rows, frontier, items, limit, raw(known), into[0], into[1])[1]
+        count += unvisited_edges(rows, frontier, items, limit, raw(known), into[0], into[1])[1]
         at += _HEADER + items
     low, high = where.start, starts[where.j + 1] if where.j + 1 < pc else 1 << 62
     for k in range(pc + 1):
@@ -245,21 +242,3 @@ def _totals(messages: np.ndarray, item_size: int) -> tuple[int, int, bool]:
         arrived += i64(messages[at + 3])
         at += _HEADER + item_size * i64(messages[at])
     return size, edges, arrived > 0
-
-
-@helper
-def _unvisited_in_dcsc(
-    rows: Rows,
-    frontier: np.ndarray,
-    size: int,
-    known: np.ndarray,
-    heads: np.ndarray,
-    tails: np.ndarray,
-) -> int:
-    count = 0
-    for k in range(size):
-        start, end = row_span(rows, i64(frontier[k]))
-        for e in range(start, end):
-            heads[count], tails[count] = raw(rows.indices)[e], frontier[k]
-            count += 1 - has(known, i64(heads[count]))
-    return count

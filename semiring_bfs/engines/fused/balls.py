@@ -18,7 +18,7 @@ from ...runtime.intrinsics import i64, moved, prefetch, raw
 from ...runtime.jit import helper, kernel
 from ..block import Block
 from ..traversal import PUSH
-from .bits import lower_bound
+from .bits import edges_of, lower_bound
 
 # Arrays over fewer vertices than this are filled in the time of one call.
 WORTHWHILE = 1 << 13
@@ -208,12 +208,7 @@ def _begin(ball: np.ndarray, room: int, sources: np.ndarray, count: int) -> None
 @helper
 def _edges(indptr: np.ndarray, ball: np.ndarray, first: int, enough: int) -> int:
     """The edges out of the ball's vertices from place `first` on, or any count over `enough`."""
-    edges = 0
-    for k in range(first, ball[0]):
-        edges += i64(indptr[ball[1 + k] + 1]) - i64(indptr[ball[1 + k]])
-        if edges > enough:
-            break
-    return edges
+    return edges_of(indptr, moved(ball, 1 + first), ball[0] - first, enough)
 
 
 @helper

@@ -137,9 +137,14 @@ def _edges_of_words(
 @kernel
 def edges_of_list(indptr: np.ndarray, vertices: np.ndarray, enough: int) -> int:
     """The same for a list."""
-    start, edges = raw(indptr), 0
-    for v in vertices:
-        edges += i64(start[v + 1]) - i64(start[v])
+    return edges_of(raw(indptr), raw(vertices), len(vertices), enough)
+
+
+@helper
+def edges_of(indptr: np.ndarray, vertices: np.ndarray, size: int, enough: int) -> int:
+    edges = 0
+    for k in range(size):
+        edges += i64(indptr[i64(vertices[k]) + 1]) - i64(indptr[vertices[k]])
         if edges > enough:
             break
     return edges

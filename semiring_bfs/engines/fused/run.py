@@ -10,7 +10,7 @@ import numpy as np
 from ...runtime.intrinsics import i64, prefetch, raw
 from ...runtime.jit import helper, kernel
 from ...sparse.rows import Rows
-from .bits import add, has, lesser
+from .bits import add, has, lesser, row_span
 
 _AHEAD = 16
 
@@ -59,10 +59,11 @@ def unvisited_edges(
     """⊗ under the mask: list the edges to unvisited vertices. Returns (examined, listed)."""
     indptr, index, edges, count = raw(rows.indptr), raw(rows.indices), 0, 0
     for k in range(size):
-        prefetch(indptr, frontier[min(k + 2 * _AHEAD, size - 1)])
-        prefetch(index, indptr[frontier[min(k + _AHEAD, size - 1)]])
+        if not len(rows.chunks):  # In DCSC, finding a row is a search.
+            prefetch(indptr, frontier[min(k + 2 * _AHEAD, size - 1)])
+            prefetch(index, indptr[frontier[min(k + _AHEAD, size - 1)]])
         u = i64(frontier[k])
-        start, end = i64(indptr[u]), i64(indptr[u + 1])
+        start, end = row_span(rows, u)
         edges += end - start
         if edges > most_edges:
             break
