@@ -14,8 +14,8 @@ from typing import TYPE_CHECKING, Any
 
 import networkx as nx
 
-from ..networkx_info import COMPONENTS, MEASURES
-from . import measures
+from ..networkx_info import COMPONENTS, FUNCTIONS, MEASURES
+from . import measures, searches
 
 if TYPE_CHECKING:
     from .graph import BackendGraph
@@ -29,6 +29,10 @@ PATIENCE, WATCH_EVERY = 3, 8
 
 # NetworkX's own bounding of eccentricities takes about so many.
 _BOUNDING_SEARCHES = 10
+_PARAMETERS = {
+    name: tuple(inspect.signature(vars(measures).get(name) or vars(searches)[name]).parameters)
+    for name in FUNCTIONS
+}
 _NOT_TAKEN = ("weight", "distance", "sp", "e", "u", "k")
 _PLAIN = (nx.Graph, nx.DiGraph, nx.MultiGraph, nx.MultiDiGraph)
 _BACKWARDS = ("ancestors", "single_target_shortest_path_length")
@@ -71,7 +75,12 @@ def kept_ledger(G: nx.Graph) -> Ledger | None:
 
 def can_run(name: str, args: Sequence[Any], kwargs: Mapping[str, Any]) -> bool | str:
     """True, or the argument that we do not take."""
-    given = _arguments(name, args, kwargs) if name in MEASURES else {}
+    known = _PARAMETERS[name]
+    if len(args) > len(known) or (kwargs and kwargs.keys() - known):
+        return "we do not know one of the arguments, which a later NetworkX may have added"
+    if name not in MEASURES:
+        return True
+    given = _arguments(name, args, kwargs)
     if given.get("method") not in (None, "unweighted") or given.get("endpoints"):
         return "only the default method, without endpoints, is implemented"
     declined = (key for key in _NOT_TAKEN if given.get(key) is not None)
@@ -115,12 +124,12 @@ def _measure_pays(G: nx.Graph, given: Mapping[str, Any]) -> bool:
         return False
     vertices, entries = _watch("", G, [max(G._adj, key=lambda node: len(G._adj[node]))])
     conversion = 4 * (PER_VERTEX * len(G) + sum(map(len, G._adj.values())))
-    searches = _BOUNDING_SEARCHES if given.get("usebounds") else vertices
-    return searches * (PER_VERTEX * vertices + entries) > 10 * PER_CALL + conversion + _loading()
+    rounds = _BOUNDING_SEARCHES if given.get("usebounds") else vertices
+    return rounds * (PER_VERTEX * vertices + entries) > 10 * PER_CALL + conversion + _loading()
 
 
 def _arguments(name: str, args: Sequence[Any], kwargs: Mapping[str, Any]) -> Mapping[str, Any]:
-    return inspect.signature(getattr(measures, name)).bind(*args, **kwargs).arguments
+    return dict(zip(_PARAMETERS[name], args, strict=False), **kwargs)
 
 
 def _loading() -> int:

@@ -23,6 +23,8 @@ def strongly_connected_components(G: "BackendGraph") -> Iterator[set[Hashable]]:
 def eccentricity(
     G: "BackendGraph", v: object = None, sp: None = None, weight: None = None
 ) -> int | dict[Hashable, int]:
+    if not G.positions:  # NetworkX's releases differ on this.
+        return nx.eccentricity(nx.Graph(), v, backend="networkx")
     nodes = G.among(v)
     if not G.all_reach_all(nodes):
         kind = "digraph is not strongly" if G.is_directed() else "graph is not"
@@ -56,7 +58,11 @@ def average_shortest_path_length(
 
 
 def closeness_centrality(
-    G: "BackendGraph", u: None = None, distance: None = None, wf_improved: bool = True
+    G: "BackendGraph",
+    u: None = None,
+    distance: None = None,
+    wf_improved: bool = True,
+    sp: None = None,
 ) -> dict[Hashable, float]:
     return G.closeness(bool(wf_improved))
 

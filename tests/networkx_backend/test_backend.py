@@ -1,4 +1,5 @@
 import copy
+import inspect
 import pickle
 import random
 import re
@@ -89,6 +90,18 @@ def test_priority_takes_large_measures_without_weights(monkeypatch):
     assert calls
     with pytest.raises(NotImplementedError):
         nx.closeness_centrality(G, distance="w", backend="semiring_bfs")
+
+
+@pytest.mark.parametrize("name", FUNCTIONS)
+def test_arguments_are_networkxs_and_later_ones_are_declined(name):
+    theirs = inspect.signature(getattr(nx, name)).parameters
+    given = {key: None for key in theirs if not key.startswith("backend")}
+    assert [*inspect.signature(getattr(networkx_backend, name)).parameters][: len(given)] == [
+        *given
+    ]
+    assert networkx_backend.can_run(name, (), given) is True
+    assert "do not know" in networkx_backend.can_run(name, (), given | {"later": None})
+    assert "do not know" in networkx_backend.can_run(name, [None] * 9, {})
 
 
 @pytest.fixture
