@@ -27,6 +27,8 @@ def blocks(page, language):
 def test_examples(page, tmp_path):
     assert doctest.testfile(str(page), module_relative=False, encoding="utf-8").failed == 0
     for program in blocks(page, "python"):
+        if "import graphblas" in program:
+            pytest.importorskip("graphblas")
         if "Grid(" in program:
             assert mpiexec(4, "-m", "mpi4py", "-c", program).returncode == 0
         else:
