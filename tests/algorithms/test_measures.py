@@ -1,5 +1,6 @@
 import _thread
 import math
+import signal
 import threading
 from fractions import Fraction
 
@@ -159,7 +160,10 @@ def test_the_diameter_of_rings_with_chords_and_tails(sizes, extra, seed):
 
 
 @pytest.mark.parametrize("measure", [closeness, betweenness])
-def test_progress_is_reported_and_ctrl_c_stops_every_thread(monkeypatch, measure):
+def test_progress_is_reported_and_ctrl_c_stops_every_thread(monkeypatch, request, measure):
+    # A shell starts its background jobs with this signal ignored.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
     reports = []
 
     def listen(task, done, total):
