@@ -164,7 +164,11 @@ def python(code, **options):
     return done.stdout
 
 
-def mpiexec(ranks, *arguments, **options):
-    """Run Python under the environment's launcher, or under the command in $MPIEXEC."""
+def launching(ranks):
+    """The start of a command: the environment's launcher, or the one in $MPIEXEC."""
     launcher = os.environ.get("MPIEXEC") or shutil.which("mpiexec", path=BIN) or "mpiexec"
-    return run(*launcher.split(), "-n", ranks, sys.executable, *arguments, **options)
+    return [*launcher.split(), "-n", str(ranks)]
+
+
+def mpiexec(ranks, *arguments, **options):
+    return run(*launching(ranks), sys.executable, *arguments, **options)

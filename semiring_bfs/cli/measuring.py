@@ -59,9 +59,12 @@ def _on_grid(
     from ..algorithms.grid_components import on_grid
 
     matrix: Any = session.read(flags)
-    with session.working():
-        whole = {k: on_grid(matrix, _CONNECTIONS[k], flags["threads"]).gather() for k in wanted}
-    found = {name: vector.to_coo()[1] for name, vector in whole.items() if session.first}
+    found = {}
+    for name in wanted:
+        with session.working(name):
+            labels = on_grid(matrix, _CONNECTIONS[name], flags["threads"]).gather()
+        if session.first:
+            found[name] = labels.to_coo()[1]
     return found, matrix.names.gathered(0), size_of(matrix)
 
 
@@ -76,8 +79,11 @@ def _held_by_all(
     session.say_how_read(flags, graph)
     names, report = graph.names, size_of(graph)
     whole = Whole.from_first(team, graph, flags["threads"] or team.threads)
-    with session.working():
-        return {name: _MEASURES[name](whole) for name in wanted}, names, report
+    found = {}
+    for name in wanted:
+        with session.working(name):
+            found[name] = _MEASURES[name](whole)
+    return found, names, report
 
 
 def _summary(name: str, values: Any, names: Names) -> object:  # noqa: ANN401

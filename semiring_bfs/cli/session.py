@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import sys
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple
 
@@ -11,8 +12,9 @@ from ..io import atomic, write
 from ..io.edges import Options
 from ..io.reading import checked_options
 from ..model.adjacency import Adjacency
+from ..runtime.launcher import launched_rank
 from ..runtime.team import Team
-from . import terminal
+from . import bars, terminal
 
 #: A command's flags, as Click parsed them.
 Flags = dict[str, Any]
@@ -29,8 +31,10 @@ class Session(NamedTuple):
     def first(self) -> bool:
         return self.team.rank == 0
 
-    def working(self) -> contextlib.AbstractContextManager[None]:
-        return terminal.progress_bars() if self.first else contextlib.nullcontext()
+    def working(self, title: str = "") -> contextlib.AbstractContextManager[None]:
+        # Each task of a farm is the first of its team, but they share the launcher's terminal.
+        drawing = self.first and (sys.stderr.isatty() or launched_rank() == 0)
+        return bars.shown(title) if drawing else contextlib.nullcontext()
 
     def read(self, flags: Flags) -> Adjacency:
         """The graph that the reading flags describe. Says how it was read."""

@@ -1,4 +1,4 @@
-"""What reaches the terminal: results, notes, progress, errors and the exit status."""
+"""What reaches the terminal: results, notes, errors and the exit status."""
 
 import contextlib
 import io
@@ -6,15 +6,12 @@ import os
 import signal
 import sys
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from typing import NoReturn
 
 import click
 
-from ..runtime import progress
 from ..runtime.launcher import launched_rank, launched_ranks
-
-_SHOW_PROGRESS_AFTER = 0.5
 
 
 def harmless(text: str) -> str:
@@ -47,35 +44,6 @@ def table(rows: Iterable[list[str]]) -> None:
     with console.capture() as capture:
         console.print(grid)
     print(capture.get(), end="")
-
-
-@contextlib.contextmanager
-def progress_bars() -> Iterator[None]:
-    """Show a bar for work that takes long, if standard error is a terminal."""
-    if not sys.stderr.isatty():
-        yield
-        return
-    from rich.console import Console
-    from rich.progress import Progress
-
-    bars, started = (
-        Progress(console=Console(stderr=True), transient=True, redirect_stdout=False),
-        time.monotonic(),
-    )
-    bar = bars.add_task("")
-
-    def show(task: str, done: float, total: float) -> None:
-        bars.update(bar, description=task, completed=done, total=total)
-        if time.monotonic() - started > _SHOW_PROGRESS_AFTER:
-            bars.start()
-
-    progress.listener = show
-    try:
-        yield
-    finally:
-        progress.listener = None
-        if bars.live.is_started:
-            bars.stop()
 
 
 def message(error: BaseException) -> str | None:

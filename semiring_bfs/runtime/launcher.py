@@ -1,6 +1,7 @@
 """Find out whether an MPI launcher started this process, without starting MPI."""
 
 import os
+import stat
 
 # Open MPI; MPICH, Intel MPI and Slurm's PMI; MVAPICH; Cray's PALS; srun. A batch script that
 # srun did not start has SLURM_NTASKS too, so that one proves nothing.
@@ -12,6 +13,7 @@ _SIZES = (
     "SLURM_STEP_NUM_TASKS",
 )
 _RANKS = ("OMPI_COMM_WORLD_RANK", "PMI_RANK", "MV2_COMM_WORLD_RANK", "PMIX_RANK", "PALS_RANKID")
+_PROGRAMS = ("mpiexec", "mpirun", "prterun", "orterun")
 #: The way out, for processes that a launcher started but that are not to form a grid.
 SERIAL = "to run each process on its own, pass --serial"
 
@@ -30,6 +32,20 @@ def started_by_srun() -> bool:
     """Whether Slurm itself started the tasks, and not the daemons of an mpiexec inside its job."""
     by_mpiexec = {"OMPI_COMM_WORLD_SIZE", "MPI_LOCALNRANKS"} & set(os.environ)
     return "SLURM_STEP_NUM_TASKS" in os.environ and not by_mpiexec
+
+
+def relayed_to_a_terminal() -> bool:
+    """Whether our standard error is a pipe to an mpiexec on this host, whose own is a terminal."""
+    if not set(_SIZES) & set(os.environ):
+        return False
+    import psutil
+
+    try:
+        above = (p.pid for p in psutil.Process().parents() if p.name().startswith(_PROGRAMS))
+        theirs = os.readlink(f"/proc/{next(above)}/fd/2")
+        return stat.S_ISFIFO(os.fstat(2).st_mode) and theirs.startswith(("/dev/pts/", "/dev/tty"))
+    except (StopIteration, OSError, psutil.Error):
+        return False
 
 
 def _first(names: tuple[str, ...]) -> int:

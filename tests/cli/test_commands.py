@@ -1,7 +1,6 @@
 import gzip
 import json
 import os
-import pty
 import subprocess
 import sys
 from importlib import import_module
@@ -132,17 +131,6 @@ def test_a_closed_pipe_is_quiet():
     )
     os.close(writer)
     assert len(done.stderr.splitlines()) == 1
-
-
-def test_progress_is_shown_on_a_terminal(tmp_path):
-    ours, theirs = pty.openpty()
-    code = "from semiring_bfs.cli import main, terminal; terminal._SHOW_PROGRESS_AFTER = 0; main()"
-    command = [sys.executable, "-c", code, "generate", "6", tmp_path / "g.txt"]
-    subprocess.run(
-        command, stderr=theirs, check=True, timeout=100, env=os.environ | {"TERM": "xterm"}
-    )
-    assert b"writing" in os.read(ours, 1 << 16)
-    os.close(ours), os.close(theirs)
 
 
 def test_help_has_examples_and_imports_nothing_heavy():
