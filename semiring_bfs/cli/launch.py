@@ -89,4 +89,5 @@ def _aborting(ranks: "Ranks") -> Iterator[None]:
         elif isinstance(error, Exception):
             traceback.print_exc()
         sys.stderr.flush()
-        ranks.world.mpi.COMM_WORLD.Abort(1)
+        interrupted = isinstance(error, KeyboardInterrupt)
+        ranks.world.mpi.COMM_WORLD.Abort(terminal.INTERRUPTED if interrupted else 1)

@@ -13,6 +13,8 @@ import click
 
 from ..runtime.launcher import launched_rank, launched_ranks
 
+INTERRUPTED = 128 + signal.SIGINT
+
 
 def harmless(text: str) -> str:
     """The text with every control character spelled out, so that it cannot steer a terminal."""
@@ -73,7 +75,7 @@ def guarded(command: Callable[[], object]) -> NoReturn:
             error.show()
         fail(error.exit_code, first)
     except (click.Abort, KeyboardInterrupt):
-        sys.exit(128 + signal.SIGINT)
+        sys.exit(INTERRUPTED)
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         sys.exit(141)

@@ -93,6 +93,12 @@ def test_one_failing_rank_ends_the_job(graph, code):
     assert ("oops" in job.stderr) == ("oops" in code)
 
 
+def test_ctrl_c_ends_a_job_with_its_own_status(graph):
+    code = sabotaged("raise KeyboardInterrupt")
+    job = mpiexec(2, "-c", code, "search", graph, "--source", 1, timeout=100)
+    assert (job.returncode, "Traceback" in job.stderr) == (130, False)
+
+
 @pytest.mark.parametrize("family", ["MV2", "OMPI"])
 def test_a_launcher_of_another_mpi_is_named(graph, family):
     foreign = {f"{family}_COMM_WORLD_SIZE": "4", f"{family}_COMM_WORLD_RANK": "0"}
