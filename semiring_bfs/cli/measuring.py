@@ -89,13 +89,16 @@ def _held_by_all(
 def _summary(name: str, values: Any, names: Names) -> object:  # noqa: ANN401
     if name == "diameter":
         return values
-    facts: dict[str, object] = {}
+    facts: dict[str, Any] = dict.fromkeys(("least", "mean", "most"))
     if name in _CONNECTIONS:
         values = np.bincount(values, minlength=names.n)
-        facts["count"] = int(np.count_nonzero(values))
+        facts = {"count": int(np.count_nonzero(values))}
     elif names.n:
-        facts |= {"least": values.min().item(), "mean": values.mean(), "most": values.max().item()}
-    leading = np.argsort(-values, kind="stable")[: min(_LEADING, facts.get("count", _LEADING))]  # type: ignore[call-overload]
+        facts = {"least": values.min().item(), "mean": values.mean(), "most": values.max().item()}
+    # Values that differ only by the order of their sums are tied, and a tie goes by position.
+    fractions, exponents = np.frexp(values)
+    order = np.argsort(-np.ldexp(fractions.round(10), exponents), kind="stable")
+    leading = order[: min(_LEADING, facts.get("count", _LEADING))]
     key = "size" if name in _CONNECTIONS else "value"
     pairs = zip(names.at(leading).tolist(), values[leading].tolist(), strict=True)
     return facts | {"leading": [{"vertex": vertex, key: value} for vertex, value in pairs]}
@@ -115,5 +118,7 @@ def _print(report: dict[str, Any], wanted: list[str]) -> None:
             terminal.say(f"{_number(value):>14}  {what}")
 
 
-def _number(value: float) -> str:
+def _number(value: float | None) -> str:
+    if value is None:
+        return "none"
     return f"{value:,}" if isinstance(value, int) else f"{value:,.6g}"

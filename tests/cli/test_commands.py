@@ -160,3 +160,23 @@ def test_measure_prints_the_leaders_and_writes_a_row_per_vertex(call, tmp_path):
     assert first == {"vertex": "ann", "diameter": report["diameter"], "components": "ann"}
     assert call("measure g.csv degree")[0] == 2
     assert "overwrite" in call("measure g.csv diameter --output g.csv")[2]
+
+
+def test_tied_leaders_are_listed_by_position(call, tmp_path):
+    torus = (
+        f"{9 * r + c} {9 * r + (c + 1) % 9}\n{9 * r + c} {(9 * r + c + 9) % 81}\n"
+        for r in range(9)
+        for c in range(9)
+    )
+    (tmp_path / "torus.txt").write_text("".join(torus))
+    report = json.loads(call("measure torus.txt betweenness harmonic --undirected --json")[1])
+    for name in "betweenness", "harmonic":
+        assert [row["vertex"] for row in report[name]["leading"]] == [0, 1, 2, 3, 4]
+
+
+def test_the_measures_of_no_vertices_keep_their_keys(call, tmp_path):
+    (tmp_path / "0.mtx").write_text("%%MatrixMarket matrix coordinate pattern general\n0 0 0\n")
+    report = json.loads(call("measure 0.mtx closeness components --json")[1])
+    assert report["closeness"] == {"least": None, "mean": None, "most": None, "leading": []}
+    assert report["components"] == {"count": 0, "leading": []}
+    assert "closeness: least none, mean none, most none" in call("measure 0.mtx closeness")[1]
