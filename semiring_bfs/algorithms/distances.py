@@ -77,8 +77,6 @@ def _fused(block: Block, sources: np.ndarray, depth: int, threads: int, table: n
     separate: list[int] = []
     too_deep = False
 
-    too_deep = False
-
     def sweep(_: int, rows: range) -> None:
         nonlocal too_deep
         if len(rows) >= FEWEST_IN_A_SWEEP and not too_deep:
