@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from scipy.sparse import csgraph
 
 from semiring_bfs import Graph, betweenness, closeness, components, diameter, eccentricity, rmat
-from semiring_bfs.algorithms import many_sources
+from semiring_bfs.algorithms import bounds, many_sources
 from semiring_bfs.runtime import progress
 from semiring_bfs.runtime import threads as threading_rules
 from tests.helpers import chain_of_triangles, lattice, least_in_each, path_graph, random_graph
@@ -157,6 +157,21 @@ def test_the_diameter_of_rings_with_chords_and_tails(sizes, extra, seed):
     A = sp.block_diag([*map(ring, sizes), sp.csr_array((20, 20))], "csr")
     A = A + random_graph(A.shape[0], extra, seed)
     assert diameter(A, directed=False) == distances_of(A, False).max()
+
+
+@pytest.mark.parametrize("few", [0, 6, 256])
+def test_the_diameter_whenever_pairs_take_over(monkeypatch, few):
+    """The hub's component is seldom the longest."""
+    monkeypatch.setattr(bounds, "_FEW", few)
+    for seed in range(60):
+        sizes = np.random.default_rng(seed).integers(3, 90, 3).tolist()
+        parts = (
+            ring(sizes[0]),
+            random_graph(sizes[1], sizes[1], seed),
+            random_graph(sizes[2], 3 * sizes[2], seed),
+        )
+        A = sp.block_diag(parts, "csr") + random_graph(sum(sizes), seed % 3, seed)
+        assert diameter(A, directed=False) == distances_of(A, False).max()
 
 
 @pytest.mark.parametrize("measure", [closeness, betweenness])
