@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import signal
 import sys
 import traceback
 from collections.abc import Iterator
@@ -45,6 +46,7 @@ def _on_grid(name: str, flags: Flags) -> Iterator[Session]:
 
     ranks, storage = Ranks(None, flags["grid"]), flags.get("storage", "auto")
     with contextlib.closing(ranks), _aborting(ranks):  # Abort before closing, which may wait.
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, {signal.SIGINT})  # `guarded` has held it back.
         _check_one_command(ranks, name, flags)
         yield Session(
             ranks, partial(read, ranks, storage), partial(construction.on_grid, ranks, storage)
@@ -89,5 +91,6 @@ def _aborting(ranks: "Ranks") -> Iterator[None]:
         elif isinstance(error, Exception):
             traceback.print_exc()
         sys.stderr.flush()
-        interrupted = isinstance(error, KeyboardInterrupt)
-        ranks.world.mpi.COMM_WORLD.Abort(terminal.INTERRUPTED if interrupted else 1)
+        status = terminal.INTERRUPTED if isinstance(error, KeyboardInterrupt) else 1
+        ranks.world.mpi.COMM_WORLD.Abort(status)
+        os._exit(status)  # MPICH's abort may return before the launcher has killed us.

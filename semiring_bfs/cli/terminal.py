@@ -66,6 +66,8 @@ def guarded(command: Callable[[], object]) -> NoReturn:
         sys.stdout.reconfigure(errors="backslashreplace")
     if alone:  # Unwind, so that no partial file is left. A job should die at once.
         signal.signal(signal.SIGTERM, lambda *_: sys.exit(128 + signal.SIGTERM))
+    else:  # A rank that left before it could abort the job would leave the others waiting in MPI.
+        signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
     try:
         with contextlib.redirect_stdout(sys.stdout if first else io.StringIO()):
             command()

@@ -99,6 +99,22 @@ def test_ctrl_c_ends_a_job_with_its_own_status(graph):
     assert (job.returncode, "Traceback" in job.stderr) == (130, False)
 
 
+def test_ctrl_c_while_mpi_starts_leaves_no_rank_waiting(graph):
+    code = """if True:
+        import signal; from semiring_bfs.cli import main
+        from semiring_bfs.distributed.comm import mpi, ranks
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        start = ranks.Ranks.__init__
+        def interrupted(*arguments):
+            if mpi.load().COMM_WORLD.rank == 1:
+                signal.raise_signal(signal.SIGINT)
+            start(*arguments)
+        ranks.Ranks.__init__ = interrupted
+        main()"""
+    job = mpiexec(2, "-c", code, "info", graph, timeout=60)
+    assert (job.returncode, "Traceback" in job.stderr) == (130, False)
+
+
 @pytest.mark.parametrize("family", ["MV2", "OMPI"])
 def test_a_launcher_of_another_mpi_is_named(graph, family):
     foreign = {f"{family}_COMM_WORLD_SIZE": "4", f"{family}_COMM_WORLD_RANK": "0"}
