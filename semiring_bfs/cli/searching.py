@@ -96,10 +96,11 @@ def _print(report: dict[str, Any], record: Record) -> None:
     terminal.say()
     where = counted(record.threads, "thread")
     where += f" on each rank of a {report['grid']} grid" if report["ranks"] > 1 else ""
+    millions = report["edges_per_second"] / 1e6
     terminal.say(
         f"reached {report['reached']:,} of {vertices}, depth {report['depth']:,}, "
         f"in {record.seconds * 1e3:,.2f} ms: "
-        f"{report['edges_per_second'] / 1e6:,.1f} million edges/s "
+        f"{millions:{',.1f' if millions >= 1 else '.2g'}} million edges/s "
         f"({record.engine} engine, {where})"
     )
     if report["validated"]:

@@ -39,6 +39,11 @@ def test_search_prints_how_it_read_a_table_and_the_path(call):
     assert "no path" in call("search g.csv --source ann --target eve --validate")[1]
 
 
+def test_a_tiny_search_has_a_rate_above_zero(call):
+    out = call("search g.csv --source ann")[1]
+    assert float(out.partition(" million edges/s")[0].split()[-1]) > 0
+
+
 def test_search_as_json(call):
     report = json.loads(
         call("search g.csv --source cy --source eve --undirected --max-depth 1 --json")[1]
