@@ -36,8 +36,10 @@ _KEEPS_ALL = "; .npz keeps everything"
 def check_output(path: str, extensions: Iterable[str]) -> str:
     """The extension of a file that can be written."""
     if (extension := atomic.extension(path)) not in extensions:
+        packed = f"; to compress text, add one of {', '.join(atomic.COMPRESSORS)}"
         raise ValueError(
             f"{path}: the extension gives the format, and must be {', '.join(extensions)}"
+            + packed * (".csv" in extensions)
         )
     if extension in (".npz", ".parquet") and not path.lower().endswith(extension):
         raise ValueError(f"{path}: a {extension} file cannot be compressed again")

@@ -105,7 +105,7 @@ def test_write_graph_takes_what_bfs_takes_and_warns_of_losses(tmp_path):
     assert read_graph(tmp_path / "g.npz").labels.tolist() == ["(0, 0)", "(0, 1)"]
     with pytest.raises(ValueError, match="both be written as '1'"):
         semiring_bfs.write_graph(nx.Graph([(1, "1")]), tmp_path / "g.csv")
-    with pytest.raises(ValueError, match="extension"):
+    with pytest.raises(ValueError, match=r"extension .* \.csv, .* \.gz, "):
         semiring_bfs.write_graph(np.eye(2), tmp_path / "g.doc")
 
 
