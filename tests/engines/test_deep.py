@@ -150,6 +150,16 @@ def test_a_path_is_as_deep_as_a_key_allows(monkeypatch):
         assert bfs(G, n // 2).reached == n - n // 2
 
 
+def test_levels_on_both_sides_of_thin(monkeypatch):
+    """From a corner, the levels of a strip grow to its width and shrink again."""
+    monkeypatch.setattr(layout, "WIDTHS", (3,))
+    A = sp.kronsum(path_graph(50), path_graph(200))
+    A = shuffled(A + A.T)
+    G, corner = Graph(A).prepare(), int(np.diff(A.indptr).argmin())
+    assert layout_in(G) is not None
+    assert_tree(bfs(G, corner), A, corner)
+
+
 def test_without_avx_512(tmp_path):
     """The vector kernels of a pull and of a deep graph."""
     code = """

@@ -32,6 +32,8 @@ _UNREACHED = 2**32 - 1
 # Entries are worked on this many at a time, in the first-level cache.
 _BATCH = 1024
 _AHEAD = 24
+# Up to this many entries, plain loops beat vectors of 64. Measured on strips of a lattice.
+_THIN = 64
 
 
 class _State(NamedTuple):
@@ -144,7 +146,9 @@ def _step(layout: Layout, state: _State, shape: tuple[int, ...], part: int, leve
         for k in range(waiting):
             prefetch(extra, i64(later[k]) >> bits)
         edges += listed
-        for k in range(_improving(entries, listed, key, offered, bits, batch)):
+        if listed > _THIN:
+            listed = _improving(entries, listed, key, offered, bits, batch)
+        for k in range(listed):
             count = _offer(key, i64(entries[k]), offered, bits, found, count)
             prefetch(rows, width * (i64(entries[k]) >> bits))  # A whole level before its use.
         for k in range(waiting):
@@ -164,6 +168,12 @@ def _sort_out(
 ) -> tuple[int, int]:
     """List the entries that are edges, and those that point to extra ones. Returns both counts."""
     listed = waiting = 0
+    if size <= _THIN:
+        for k in range(size):
+            entries[listed] = later[waiting] = batch[k]
+            listed += batch[k] & padding < padding - 1
+            waiting += batch[k] & padding == padding - 1
+        return listed, waiting
     for at in range(0, size, 64):
         some, live = moved(batch, at), first_bits(size - at)
         more = matching(some, padding, padding - 1) & live
