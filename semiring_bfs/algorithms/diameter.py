@@ -9,20 +9,23 @@ vertices faster than a sweep would, the open ones are swept.
 """
 
 from collections import deque
+from itertools import count
 
 import numpy as np
 
 from ..engines.fused import partition
+from ..engines.fused.bounds import rounds
 from ..foreign import GraphLike
-from ..runtime import progress
+from ..runtime import pool, progress
 from ..sparse.rows import signed_type
-from . import bounds
-from .eccentricity import FEWEST_IN_A_SWEEP, eccentricity_in
+from .eccentricity import eccentricity_in
 from .many_sources import Whole
 
-# In the time of a round, a sweep closes about 100 / depth vertices, and at least two: its frontiers
-# overlap less in a deeper graph. So many rounds get to beat that.
-_CLOSED_BY_SWEEP, _PATIENCE = 100, 16
+BYTES_PER_VERTEX = 160
+# With fewer edges, a search is over before Python could have started it.
+_WORTH_A_CALL = 1 << 15
+# So many open vertices keep a bound for each pair. More of them saved no searches.
+_FEW = 256
 
 
 def diameter(A: GraphLike, *, directed: bool = True, threads: int | None = None) -> int:
@@ -36,32 +39,50 @@ def diameter(A: GraphLike, *, directed: bool = True, threads: int | None = None)
 def diameter_in(whole: Whole) -> int:
     if not (n := whole.graph.n):
         return 0
-    whole.team.require((96 + 8 * bounds.KEPT) * n, "bounding the eccentricities")
-    counts: deque[int] = deque(maxlen=_PATIENCE + 1)
-    for most, still_open in (bounds.rounds if whole.graph.block.symmetric else _directed)(whole):
-        if not len(still_open):
-            return most
-        counts.append(len(still_open))
-        progress.report("bounding", n - counts[-1], n)
-        to_beat = _PATIENCE * max(_CLOSED_BY_SWEEP // max(most, 1), 2)
-        slow = len(counts) > _PATIENCE and counts[0] - counts[-1] < to_beat
-        if slow and counts[-1] >= FEWEST_IN_A_SWEEP:
-            break
-    return max(most, int(eccentricity_in(whole, still_open).max()))
+    whole.team.require(BYTES_PER_VERTEX * n, "bounding the eccentricities")
+    most, still_open = (_undirected if whole.graph.block.symmetric else _directed)(whole)
+    if not len(still_open):
+        return most
+    return max(most, int(eccentricity_in(whole, still_open.astype(np.int64)).max()))
 
 
-def _directed(whole: Whole) -> bounds.Rounds:
+def _undirected(whole: Whole) -> tuple[int, np.ndarray]:
+    """The greatest distance seen, and the vertices left open. The first source is a hub.
+
+    A component with most of the edges is searched by `bfs`, on all threads.
+    """
+    rows, n = whole.graph.block.by_tail, whole.graph.n
+    table = pool.empty(rounds.ROWS * (n + 1), signed_type(2 * n)).reshape(rounds.ROWS, -1)
+    apart, state = np.empty((_FEW + 1, _FEW), table.dtype), np.zeros(1, rounds.STATE)
+    now, levels = state[0], np.empty(0, signed_type(n))
+    table[0], now["source"], now["edges"] = -1, rows.degrees().argmax(), rows.nnz
+    fixed = rows.indptr, rows.indices, max(_WORTH_A_CALL, rows.nnz // 2), table, apart, state
+    while (source := rounds.advance(*fixed, levels)) != rounds.DONE:
+        progress.report("bounding", now["met"] - now["open"], n)
+        levels = levels[:0] if source == rounds.PAUSED else whole.levels([source])
+    most, left = int(now["most"]), table[rounds.OPEN, : now["left"]]
+    return most, left[table[rounds.UPPER, left] > most] if len(left) else left
+
+
+def _directed(whole: Whole) -> tuple[int, np.ndarray]:
     """Bounds also pass upstream between strong components. Sources come from both ends of that."""
     rows, n, most = whole.graph.block.by_tail, whole.graph.n, 0
     labels, upper = np.full(n, -1, signed_type(n)), np.full(n, n - 1)
     order = partition.finish_strong(rows, labels)
     in_giant = labels == np.bincount(labels).argmax()
-    source, turn = np.argmax(in_giant * (rows.degrees() + 1.0) * whole.graph.in_degrees()), 0
-    while True:
+    source = np.argmax(in_giant * (rows.degrees() + 1.0) * whole.graph.in_degrees())
+    counts: deque[int] = deque(maxlen=rounds.PATIENCE)
+    for turn in count(1):
         depth, back = int(whole.levels([source]).max()), whole.levels([source], backwards=True)
         most, together = max(most, depth, int(back.max())), labels == labels[source]
         upper[together] = np.minimum(upper[together], back[together] + depth)
         partition.bound_depths(rows, labels, order, upper)
-        yield most, (still_open := order[upper[order] > most].astype(np.int64))
-        highest, turn = upper[still_open], turn + 1
+        if not (left := len(still_open := order[upper[order] > most])):
+            break
+        if turn > rounds.PATIENCE and rounds.too_slow(counts[0], left, n, most):
+            break
+        counts.append(left)
+        progress.report("bounding", n - left, n)
+        highest = upper[still_open]
         source = still_open[highest.argmax() if turn % 2 else highest.argmin()]
+    return most, still_open

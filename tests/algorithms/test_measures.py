@@ -13,7 +13,8 @@ from hypothesis import strategies as st
 from scipy.sparse import csgraph
 
 from semiring_bfs import Graph, betweenness, closeness, components, diameter, eccentricity, rmat
-from semiring_bfs.algorithms import bounds, many_sources
+from semiring_bfs.algorithms import diameter as bounding
+from semiring_bfs.algorithms import many_sources
 from semiring_bfs.runtime import progress
 from semiring_bfs.runtime import threads as threading_rules
 from tests.helpers import chain_of_triangles, lattice, least_in_each, path_graph, random_graph
@@ -159,10 +160,12 @@ def test_the_diameter_of_rings_with_chords_and_tails(sizes, extra, seed):
     assert diameter(A, directed=False) == distances_of(A, False).max()
 
 
+@pytest.mark.parametrize("worth_a_call", [0, 1 << 15])
 @pytest.mark.parametrize("few", [0, 6, 256])
-def test_the_diameter_whenever_pairs_take_over(monkeypatch, few):
+def test_the_diameter_whenever_pairs_take_over(monkeypatch, few, worth_a_call):
     """The hub's component is seldom the longest."""
-    monkeypatch.setattr(bounds, "_FEW", few)
+    monkeypatch.setattr(bounding, "_FEW", few)
+    monkeypatch.setattr(bounding, "_WORTH_A_CALL", worth_a_call)
     for seed in range(60):
         sizes = np.random.default_rng(seed).integers(3, 90, 3).tolist()
         parts = (
@@ -172,6 +175,49 @@ def test_the_diameter_whenever_pairs_take_over(monkeypatch, few):
         )
         A = sp.block_diag(parts, "csr") + random_graph(sum(sizes), seed % 3, seed)
         assert diameter(A, directed=False) == distances_of(A, False).max()
+
+
+def torus(rows, columns):
+    return sp.kronsum(ring(rows), ring(columns), "csr")
+
+
+@pytest.mark.parametrize("few", [0, 256])
+def test_components_that_resist_bounds_are_swept_together(monkeypatch, few):
+    swept, sweep = [], bounding.eccentricity_in
+    monkeypatch.setattr(bounding, "eccentricity_in", lambda *a: swept.append(a[1]) or sweep(*a))
+    monkeypatch.setattr(bounding, "_FEW", few)
+    for seed in range(12):
+        parts = [
+            sp.csr_array(nx.to_scipy_sparse_array(nx.random_regular_graph(4, 250, k)))
+            for k in range(3 * seed, 3 * seed + 3)
+        ]
+        A = sp.block_diag([*parts, torus(5, 7)], "csr")
+        assert diameter(A, directed=False) == distances_of(A, False).max()
+    assert max(len(np.unique(vertices // 250)) for vertices in swept) > 1
+
+
+def test_the_diameter_of_many_dense_components_and_a_long_one():
+    for place in 0, 3, 6:
+        parts = [rmat(8, seed=seed) for seed in range(6)]
+        parts.insert(place, path_graph(6 + place))
+        A = sp.block_diag(parts, "csr")
+        assert diameter(A, directed=False) == distances_of(A, False).max()
+
+
+def test_bounding_pauses_to_report_its_progress(monkeypatch):
+    reports = []
+    monkeypatch.setattr(progress, "listener", lambda *report: reports.append(report))
+    A = sp.block_diag([sp.kron(sp.eye_array(8000), torus(9, 9), "csr"), torus(9, 11)], "csr")
+    assert diameter(A, directed=False) == 9
+    done = [done for task, done, _ in reports if task == "bounding"]
+    assert len(done) > 2
+    assert done == sorted(done)
+    assert done[-1] <= A.shape[0]
+
+
+def test_the_diameter_in_64_bits(wide):
+    for A in lattice(100), sp.block_diag([rmat(8), ring(41), torus(9, 9)], "csr"):
+        assert diameter(A, directed=False) == eccentricity(A, directed=False).max()
 
 
 @pytest.mark.parametrize("measure", [closeness, betweenness])
