@@ -9,11 +9,22 @@ from typing import Any
 
 import networkx as nx
 import numpy as np
+import scipy.sparse as sp
 from scipy.sparse.csgraph import breadth_first_order
 
 from semiring_bfs import Graph, bfs, shortest_path, validate
 
-from .common import THREADS, for_networkit, for_scipy, ms, race, roots_of, target, whole_search
+from .common import (
+    THREADS,
+    for_networkit,
+    for_scipy,
+    ms,
+    race,
+    roots_of,
+    show,
+    target,
+    whole_search,
+)
 from .families import generated
 
 
@@ -22,6 +33,7 @@ def questions(scale: int) -> None:
     karate()
     two_hops(scale)
     paths(scale - 2)
+    thin(scale - 2)
     validation(scale)
     crowded(scale)
 
@@ -62,6 +74,19 @@ def paths(scale: int) -> None:
     contestants = {"ours": lambda pair: shortest_path(G, *pair), "theirs": theirs}
     ours, other = _per_call(contestants, np.reshape(roots_of(A, 2000), (20, -1, 2)).tolist())
     target(f"shortest_path, R-MAT {scale}: x NetworKit", other / ours, ">=", 1, _us(ours, other))
+
+
+def thin(scale: int) -> None:
+    """Lattices so narrow that what a level costs by itself decides."""
+    for width in 1, 16, 64:
+        lines = (sp.eye_array(k, k=1) + sp.eye_array(k, k=-1) for k in (width, 2**scale // width))
+        A = sp.kronsum(*lines, "csr")
+        contestants = {
+            "ours": partial(whole_search, Graph(A).prepare()),
+            "SciPy": partial(breadth_first_order, for_scipy(A)),
+        }
+        ours, scipy = race(contestants, roots_of(A, 12)).values()
+        show(f"a strip {width} wide: x SciPy", f"{scipy / ours:8.2f}  {ms(ours, scipy)}")
 
 
 def validation(scale: int) -> None:
