@@ -16,7 +16,7 @@ _SHOW_AFTER = 0.5
 def shown(title: str = "") -> Iterator[None]:
     """Draw what the body reports, if standard error leads to a terminal.
 
-    A `title` stands for all of the body's tasks, and is shown even before the first reports.
+    A `title` stands before each of the body's tasks, and is shown even before the first reports.
     """
     relayed = not sys.stderr.isatty()
     if relayed and not relayed_to_a_terminal():
@@ -37,7 +37,10 @@ def shown(title: str = "") -> Iterator[None]:
         console.show_cursor()  # A job that is killed could not bring it back.
 
     def show(task: str, done: float, total: float) -> None:
-        bars.update(bar, description=title or task, completed=done, total=total)
+        label = f"{title}: {task}" if title else task
+        if label != bars.tasks[0].description:  # The last task's pace says nothing of this one's.
+            bars.reset(bar, description=label)
+        bars.update(bar, completed=done, total=total)
         if not bars.live.is_started and time.monotonic() - started > _SHOW_AFTER:
             start()
 

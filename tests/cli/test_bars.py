@@ -4,6 +4,7 @@ import pty
 import subprocess
 import sys
 
+import networkx as nx
 import pytest
 
 from tests.helpers import launching, run
@@ -40,6 +41,14 @@ def test_a_bar_names_its_task(tmp_path):
 def test_a_measure_has_a_bar_even_if_it_reports_nothing(measuring):
     seen = on_a_terminal(*measuring)
     assert all(name in seen for name in ("components", "closeness"))
+
+
+def test_a_measure_names_each_stage_that_starts_the_bar_anew(tmp_path):
+    edges = nx.random_regular_graph(8, 5000, seed=0).edges
+    (tmp_path / "g.txt").write_text("".join(f"{u} {v}\n" for u, v in edges))
+    command = "measure", tmp_path / "g.txt", "diameter", "--undirected"
+    seen = on_a_terminal(sys.executable, "-c", AT_ONCE, *command)
+    assert seen.rindex("diameter: bounding") < seen.index("diameter: searching")
 
 
 @pytest.mark.mpi
