@@ -8,20 +8,17 @@ A vertex is *open* while its bound is above the greatest distance seen. When sea
 vertices faster than a sweep would, the open ones are swept.
 """
 
-from collections import deque
-from itertools import count
-
 import numpy as np
 
-from ..engines.fused import partition
 from ..engines.fused.bounds import rounds
 from ..foreign import GraphLike
 from ..runtime import pool, progress
 from ..sparse.rows import signed_type
+from . import directed_bounds
 from .eccentricity import eccentricity_in
 from .many_sources import Whole
 
-BYTES_PER_VERTEX = 160
+BYTES_PER_VERTEX = 200
 # With fewer edges, a search is over before Python could have started it.
 _WORTH_A_CALL = 1 << 15
 # So many open vertices keep a bound for each pair. More of them saved no searches.
@@ -40,7 +37,9 @@ def diameter_in(whole: Whole) -> int:
     if not (n := whole.graph.n):
         return 0
     whole.team.require(BYTES_PER_VERTEX * n, "bounding the eccentricities")
-    most, still_open = (_undirected if whole.graph.block.symmetric else _directed)(whole)
+    most, still_open = (_undirected if whole.graph.block.symmetric else directed_bounds.bound)(
+        whole
+    )
     if not len(still_open):
         return most
     return max(most, int(eccentricity_in(whole, still_open.astype(np.int64)).max()))
@@ -62,27 +61,3 @@ def _undirected(whole: Whole) -> tuple[int, np.ndarray]:
         levels = levels[:0] if source == rounds.PAUSED else whole.levels([source])
     most, left = int(now["most"]), table[rounds.OPEN, : now["left"]]
     return most, left[table[rounds.UPPER, left] > most] if len(left) else left
-
-
-def _directed(whole: Whole) -> tuple[int, np.ndarray]:
-    """Bounds also pass upstream between strong components. Sources come from both ends of that."""
-    rows, n, most = whole.graph.block.by_tail, whole.graph.n, 0
-    labels, upper = np.full(n, -1, signed_type(n)), np.full(n, n - 1)
-    order = partition.finish_strong(rows, labels)
-    in_giant = labels == np.bincount(labels).argmax()
-    source = np.argmax(in_giant * (rows.degrees() + 1.0) * whole.graph.in_degrees())
-    counts: deque[int] = deque(maxlen=rounds.PATIENCE)
-    for turn in count(1):
-        depth, back = int(whole.levels([source]).max()), whole.levels([source], backwards=True)
-        most, together = max(most, depth, int(back.max())), labels == labels[source]
-        upper[together] = np.minimum(upper[together], back[together] + depth)
-        partition.bound_depths(rows, labels, order, upper)
-        if not (left := len(still_open := order[upper[order] > most])):
-            break
-        if turn > rounds.PATIENCE and rounds.too_slow(counts[0], left, n, most):
-            break
-        counts.append(left)
-        progress.report("bounding", n - left, n)
-        highest = upper[still_open]
-        source = still_open[highest.argmax() if turn % 2 else highest.argmin()]
-    return most, still_open

@@ -177,6 +177,39 @@ def test_the_diameter_whenever_pairs_take_over(monkeypatch, few, worth_a_call):
         assert diameter(A, directed=False) == distances_of(A, False).max()
 
 
+def without_some(A, share, seed):
+    """Both directions of each edge, less a share of them."""
+    A = sp.csr_array(A + A.T, dtype=float)
+    A.data[np.random.default_rng(seed).random(A.nnz) < share] = 0
+    A.eliminate_zeros()
+    return A
+
+
+@settings(max_examples=60)
+@given(st.integers(66, 150), st.integers(1, 3), st.sampled_from([0.002, 0.05]), st.integers(0, 999))
+def test_the_diameter_of_tubes_with_one_way_streets(length, width, share, seed):
+    A = without_some(sp.kronsum(ring(length), path_graph(width)), share, seed)
+    assert diameter(A) == distances_of(A).max()
+
+
+def test_a_few_one_way_streets_cause_no_sweep_of_everything(monkeypatch):
+    swept, sweep = [0], bounding.eccentricity_in
+    monkeypatch.setattr(
+        bounding, "eccentricity_in", lambda *a: swept.append(len(a[1])) or sweep(*a)
+    )
+    for n in 10_000, 10_001:
+        both_ways = ring(n) + ring(n).T
+        assert diameter(sp.block_diag([both_ways, path_graph(2)], "csr")) == 5000
+    # What leads into a second town has the highest bounds, and its searches close nothing.
+    town, roads = without_some(lattice(30), 0, 0), without_some(lattice(100), 0.02, 0)
+    roads += sp.coo_array(([1], ([5050], [5050])), roads.shape)  # The first source is central.
+    into_town = sp.block_array([[town, None], [sp.eye_array(40, 900), sp.csr_array((40, 40))]])
+    A = sp.block_diag([roads, into_town], "csr")
+    from_corners = csgraph.shortest_path(roads, unweighted=True, indices=[0, 99, 9900, 9999])
+    assert diameter(A) == from_corners[np.isfinite(from_corners)].max()
+    assert max(swept) < 500
+
+
 def torus(rows, columns):
     return sp.kronsum(ring(rows), ring(columns), "csr")
 

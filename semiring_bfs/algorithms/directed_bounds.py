@@ -1,0 +1,84 @@
+"""Upper bounds on the eccentricities of a directed graph, for `diameter`.
+
+Searches from and to c bound each x in its strong component, and such bounds pass upstream.
+"""
+
+from collections import deque
+from itertools import count
+from typing import NamedTuple
+
+import numpy as np
+
+from ..engines.fused import partition
+from ..engines.fused.bounds.rounds import PATIENCE, too_slow
+from ..runtime import progress
+from ..sparse.rows import signed_type
+from .many_sources import Whole
+
+# A graph deeper than this keeps so many searches. Sweeping a shallow one is cheap.
+_DEEP, _KEPT = 32, 4
+
+
+class _Levels(NamedTuple):
+    forth: np.ndarray
+    back: np.ndarray
+
+
+def bound(whole: Whole) -> tuple[int, np.ndarray]:
+    """The greatest distance seen, and the vertices left open."""
+    rows, n, most = whole.graph.block.by_tail, whole.graph.n, 0
+    labels, upper = np.full(n, -1, signed_type(n)), np.full(n, n - 1)
+    order, lower = partition.finish_strong(rows, labels), np.zeros_like(labels)
+    in_giant = labels == np.bincount(labels).argmax()
+    source = int(np.argmax(in_giant * (rows.degrees() + 1.0) * whole.graph.in_degrees()))
+    counts: deque[int] = deque(maxlen=PATIENCE)
+    kept: deque[_Levels] = deque(maxlen=_KEPT)
+    for turn in count():
+        last = _Levels(whole.levels([source]), whole.levels([source], backwards=True))
+        depth, ours = int(last.forth.max()), np.flatnonzero(labels == labels[source])
+        most, back = max(most, depth, int(last.back.max())), last.back[ours]
+        upper[ours] = np.minimum(upper[ours], back + np.int64(depth))
+        lower[ours], lower[source] = np.maximum(lower[ours], back), n
+        if most > _DEEP:
+            for other in kept:
+                if other.forth[source] >= 0 and other.back[source] >= 0:
+                    ours = ours[upper[ours] > most]
+                    upper[ours[_near_by_either(last, other, ours, most)]] = most
+            kept.append(last)
+        partition.bound_depths(rows, labels, order, upper)
+        left = len(still_open := order[upper[order] > most])
+        if not left or (turn >= PATIENCE and too_slow(counts[0], left, n, most)):
+            break
+        counts.append(left)
+        progress.report("bounding", n - left, n)
+        source = _next_source(turn, still_open, labels, lower, upper)
+    return most, still_open
+
+
+def _near_by_either(a: _Levels, b: _Levels, x: np.ndarray, most: int) -> np.ndarray:
+    """Which of x reach every y within `most`, by way of one of two sources in their component.
+
+    Only this closes much of a two-way ring at once.
+    """
+    reached, farthest = a.forth >= 0, np.full(most + 2, -1, b.forth.dtype)
+    np.maximum.at(farthest, a.forth[reached], b.forth[reached])
+    from_here_on = np.maximum.accumulate(farthest[::-1])[::-1]
+    return b.back[x] <= most - from_here_on[most + 1 - a.back[x]]
+
+
+def _next_source(
+    turn: int, still_open: np.ndarray, labels: np.ndarray, lower: np.ndarray, upper: np.ndarray
+) -> int:
+    """By turns, the open vertex with the highest bound and that with the lowest.
+
+    Those often lie upstream, where a search closes little. So every other pair of turns goes to
+    the component with most open vertices: to its highest bound, and then to its centre, whose
+    `lower` (the distance to the farthest source) is least.
+    """
+    if turn % 4 < 2 and (sizes := np.bincount(groups := labels[still_open])).max() >= PATIENCE:
+        if turn % 2:
+            members = np.flatnonzero(labels == sizes.argmax())
+            return int(members[lower[members].argmin()])
+        still_open = still_open[groups == sizes.argmax()]
+    bounds = upper[still_open]
+    return int(still_open[bounds.argmin() if turn % 2 else bounds.argmax()])
