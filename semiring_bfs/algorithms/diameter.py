@@ -21,7 +21,7 @@ from .many_sources import Whole
 BYTES_PER_VERTEX = 200
 # With fewer edges, a search is over before Python could have started it.
 _WORTH_A_CALL = 1 << 15
-# So many open vertices keep a bound for each pair. More of them saved no searches.
+# So many open vertices keep a bound for each pair. Four times as many saved few searches.
 _FEW = 256
 
 
@@ -37,9 +37,8 @@ def diameter_in(whole: Whole) -> int:
     if not (n := whole.graph.n):
         return 0
     whole.team.require(BYTES_PER_VERTEX * n, "bounding the eccentricities")
-    most, still_open = (_undirected if whole.graph.block.symmetric else directed_bounds.bound)(
-        whole
-    )
+    bound = _undirected if whole.graph.block.symmetric else directed_bounds.bound
+    most, still_open = bound(whole)
     if not len(still_open):
         return most
     return max(most, int(eccentricity_in(whole, still_open.astype(np.int64)).max()))
@@ -60,4 +59,5 @@ def _undirected(whole: Whole) -> tuple[int, np.ndarray]:
         progress.report("bounding", now["met"] - now["open"], n)
         levels = levels[:0] if source == rounds.PAUSED else whole.levels([source])
     most, left = int(now["most"]), table[rounds.OPEN, : now["left"]]
+    # A later component's longer path may have closed them.
     return most, left[table[rounds.UPPER, left] > most] if len(left) else left

@@ -8,7 +8,8 @@ from ....runtime.intrinsics import i64, moved, raw
 from ....runtime.jit import helper
 from ..bits import edges_of
 
-# Pull when the frontier's edges, times this, pass the most that a pull could read. Chosen on R-MAT.
+# Pull when the frontier's edges, times this, pass the most that a pull could read. It is not tuned:
+# any constant keeps a search linear.
 _ALPHA = 8
 
 
