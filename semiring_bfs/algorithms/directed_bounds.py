@@ -11,6 +11,7 @@ import numpy as np
 
 from ..engines.fused import partition
 from ..engines.fused.bounds.rounds import PATIENCE, too_slow
+from ..engines.fused.sweep import FEWEST_IN_A_SWEEP
 from ..runtime import progress
 from ..sparse.rows import signed_type
 from .many_sources import Whole
@@ -41,8 +42,8 @@ def bound(whole: Whole) -> tuple[int, np.ndarray]:
         lower[ours], lower[source] = np.maximum(lower[ours], back), n
         if most > _DEEP:
             for other in kept:
-                if other.forth[source] >= 0 and other.back[source] >= 0:
-                    ours = ours[upper[ours] > most]
+                ours = ours[upper[ours] > most]
+                if len(ours) and other.forth[source] >= 0 and other.back[source] >= 0:
                     upper[ours[_near_by_either(last, other, ours, most)]] = most
             kept.append(last)
         partition.bound_depths(rows, labels, order, upper)
@@ -75,10 +76,12 @@ def _next_source(
     the component with most open vertices: to its highest bound, and then to its centre, whose
     `lower` (the distance to the farthest source) is least.
     """
-    if turn % 4 < 2 and (sizes := np.bincount(groups := labels[still_open])).max() >= PATIENCE:
-        if turn % 2:
-            members = np.flatnonzero(labels == sizes.argmax())
-            return int(members[lower[members].argmin()])
-        still_open = still_open[groups == sizes.argmax()]
+    if turn % 4 < 2:
+        sizes = np.bincount(groups := labels[still_open])
+        if sizes[fullest := sizes.argmax()] >= FEWEST_IN_A_SWEEP:
+            if turn % 2:
+                members = np.flatnonzero(labels == fullest)
+                return int(members[lower[members].argmin()])
+            still_open = still_open[groups == fullest]
     bounds = upper[still_open]
     return int(still_open[bounds.argmin() if turn % 2 else bounds.argmax()])

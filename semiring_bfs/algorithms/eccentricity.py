@@ -5,12 +5,10 @@ ecc(s) = max d(s, v), over the vertices v that s reaches
 
 import numpy as np
 
+from ..engines.fused.sweep import FEWEST_IN_A_SWEEP
 from ..foreign import GraphLike, Vertices
 from ..sparse.rows import signed_type
 from .many_sources import Whole, swept
-
-# A sweep costs about as much as this many separate searches.
-FEWEST_IN_A_SWEEP = 16
 
 
 def eccentricity(

@@ -19,6 +19,8 @@ from ...sparse.rows import Rows
 from ..block import Block
 
 WIDTH = 64 * LANES
+#: A sweep costs about as much as this many separate searches.
+FEWEST_IN_A_SWEEP = 16
 #: Three lines, three lists, two flags and two sums.
 BYTES_PER_VERTEX = 3 * 64 + 3 * 8 + 2 + 2 * 8
 # The kernel comes back after about so many edges, a tenth of a second, which lets Ctrl-C through.
