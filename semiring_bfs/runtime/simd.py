@@ -12,9 +12,9 @@ ones. Lines of integers take | & ^ + * and an unsigned >>, and lines of floats t
 import numpy as np
 from numpy.typing import DTypeLike
 
-from ..foreign import Builder, LLVMValue, NumbaType
+from ..foreign import Builder, LLVMType, LLVMValue, NumbaType
 from .intrinsics import emits, ir, llvm, types
-from .jit.target import has_feature
+from .jit.target import has_feature, processor
 
 LANES = 8
 #: The lanes of a line of 32-bit words.
@@ -33,6 +33,12 @@ def has_fast_masks(builder: Builder) -> LLVMValue:
     return llvm.I1(has_avx512())
 
 
+@emits(lambda: types.boolean())
+def has_lane_shifts(builder: Builder) -> LLVMValue:
+    """Whether each lane can shift by a count of its own, without which `copy_members` is slow."""
+    return llvm.I1(has_feature("avx2") or processor().triple.startswith(("aarch64", "arm64")))
+
+
 @emits(lambda pointer, mask, value: types.void(pointer, types.int64, pointer.dtype))
 def add_where(builder: Builder, pointer: LLVMValue, mask: LLVMValue, value: LLVMValue) -> None:
     """pointer[k] += value, for each set bit k."""
@@ -42,32 +48,95 @@ def add_where(builder: Builder, pointer: LLVMValue, mask: LLVMValue, value: LLVM
     builder.store(builder.select(_flags(builder, mask), sums, items), address, 1)
 
 
-@emits(lambda target, source, mask, addend: types.void(target, source, types.int64, target.dtype))
-def copy_where(
-    builder: Builder, target: LLVMValue, source: LLVMValue, mask: LLVMValue, addend: LLVMValue
-) -> None:
-    """target[k] = source[k] + addend, for each set bit k."""
-    into, out_of = _lanes(builder, target), _lanes(builder, source)
-    old, new = builder.load(into, align=1), builder.load(out_of, align=1)
-    is_narrower = source.type.pointee.width < target.type.pointee.width
-    resize = builder.zext if is_narrower else builder.trunc
-    new = builder.add(resize(new, old.type), llvm.repeated(builder, addend))
-    builder.store(builder.select(_flags(builder, mask), new, old), into, 1)
+@emits(
+    lambda target, vertices, bitmap, mask, addend: types.int64(
+        target, vertices, bitmap, types.int64, target.dtype
+    )
+)
+def copy_members(
+    builder: Builder,
+    target: LLVMValue,
+    vertices: LLVMValue,
+    bitmap: LLVMValue,
+    mask: LLVMValue,
+    addend: LLVMValue,
+) -> LLVMValue:
+    """For each set bit k, target[k] = vertices[k] + addend if that vertex is in the bitmap, or −1.
+
+    Returns the bits k that were members. The other vertices are not looked up.
+    """
+    words = builder.bitcast(bitmap, vertices.type)  # The bitmap in words as wide as the ids.
+    emit = _gather_members if has_avx512() else _load_members
+    return emit(builder, target, vertices, words, mask, addend)
 
 
-@emits(lambda bitmap, vertices, mask: types.int64(bitmap, vertices, types.int64))
-def members(builder: Builder, bitmap: LLVMValue, vertices: LLVMValue, mask: LLVMValue) -> LLVMValue:
-    """The set bits k for which vertices[k] is in the bitmap."""
-    ids = builder.load(_lanes(builder, vertices), align=1)
-    item = ids.type.element  # The bitmap is read in words as wide as the ids.
-    words = builder.bitcast(bitmap, item.as_pointer())
-    word_indices = builder.lshr(ids, llvm.repeated(builder, item(item.width.bit_length() - 1)))
-    addresses = builder.gep(words, [word_indices], source_etype=item)
+def _gather_members(builder: Builder, *operands: LLVMValue) -> LLVMValue:
+    """All 64 lanes at once, under mask registers."""
+    target, vertices, words, mask, addend = operands
+    ids, chosen = builder.load(_lanes(builder, vertices), align=1), _flags(builder, mask)
+    item, into = ids.type.element, _lanes(builder, target)
+    addresses = builder.gep(words, [_word_places(builder, ids)], source_etype=item)
     addresses.type = ir.VectorType(words.type, 64)
-    gather, chosen = f"llvm.masked.gather.v64{item}.v64p0", _flags(builder, mask)
+    gather = f"llvm.masked.gather.v64{item}.v64p0"
     loaded = llvm.call(builder, gather, ids.type, addresses, llvm.I32(4), chosen, ids.type(None))
-    shifted = builder.lshr(loaded, builder.and_(ids, llvm.repeated(builder, item(item.width - 1))))
-    return builder.bitcast(builder.trunc(shifted, ir.VectorType(llvm.I1, 64)), llvm.I64)
+    found = builder.icmp_signed("<", _bit_to_sign(builder, loaded, ids), ids.type(None))
+    old = builder.load(into, align=1)
+    new = builder.add(_resized(builder, ids, old.type), llvm.repeated(builder, addend))
+    new = builder.select(found, new, old.type(-1))
+    builder.store(builder.select(chosen, new, old), into, 1)
+    return builder.bitcast(found, llvm.I64)
+
+
+def _load_members(builder: Builder, *operands: LLVMValue) -> LLVMValue:
+    """Eight lanes at a time, with one load for each. A lane that is not chosen reads words[0].
+
+    NEON has no gather. That of AVX2 gains a further 3% on a Zen 3, but its cost varies widely
+    between processors. Masks are lanes of all ones, because LLVM would turn a select into a masked
+    store, which is slow on AMD's processors.
+    """
+    target, vertices, words, mask, addend = operands
+    item, hits = vertices.type.pointee, llvm.I64(0)
+    vector = ir.VectorType(item, LANES)
+    top = vector(item.width - 1)
+    for first in range(0, 64, LANES):
+        at = llvm.I64(first)
+        ids = builder.load(_lanes(builder, builder.gep(vertices, [at]), LANES), align=1)
+        half = builder.trunc(builder.lshr(mask, llvm.I64(first & 32)), item)
+        bits = vector([(first + k) % 32 for k in range(LANES)])
+        chosen = builder.ashr(_bit_to_sign(builder, llvm.repeated(builder, half, LANES), bits), top)
+        places, loaded = builder.and_(_word_places(builder, ids), chosen), vector(None)
+        for lane in map(llvm.I32, range(LANES)):
+            place = builder.zext(builder.extract_element(places, lane), llvm.I64)
+            loaded = builder.insert_element(loaded, builder.load(builder.gep(words, [place])), lane)
+        found = builder.ashr(builder.and_(_bit_to_sign(builder, loaded, ids), chosen), top)
+        flags = builder.bitcast(builder.icmp_signed("<", found, vector(None)), llvm.I8)
+        hits = builder.or_(hits, builder.shl(builder.zext(flags, llvm.I64), at))
+
+        into = _lanes(builder, builder.gep(target, [at]), LANES)
+        old = builder.load(into, align=1)
+        chosen, found = (_resized(builder, x, old.type, signed=True) for x in (chosen, found))
+        new = builder.add(_resized(builder, ids, old.type), llvm.repeated(builder, addend, LANES))
+        kept, new = builder.or_(old, chosen), builder.or_(new, builder.not_(found))
+        builder.store(builder.and_(kept, new), into, 1)
+    return hits
+
+
+def _word_places(builder: Builder, ids: LLVMValue) -> LLVMValue:
+    """Which word of a bitmap holds each id, if the words are as wide as the ids."""
+    return builder.lshr(ids, ids.type(ids.type.element.width.bit_length() - 1))
+
+
+def _bit_to_sign(builder: Builder, words: LLVMValue, ids: LLVMValue) -> LLVMValue:
+    """Shift each word so that its id's bit is the sign."""
+    return builder.shl(words, builder.and_(builder.not_(ids), ids.type(ids.type.element.width - 1)))
+
+
+def _resized(
+    builder: Builder, items: LLVMValue, vector: LLVMType, signed: bool = False
+) -> LLVMValue:
+    if items.type.element.width >= vector.element.width:
+        return builder.trunc(items, vector)
+    return (builder.sext if signed else builder.zext)(items, vector)
 
 
 @emits(lambda pointer, bits, value: types.int64(pointer, pointer.dtype, pointer.dtype))

@@ -11,11 +11,13 @@ import sys
 
 import numpy as np
 import pytest
+from numba import njit
 from numba.core.codegen import get_host_cpu_features
 
 from semiring_bfs.runtime import simd
 from semiring_bfs.runtime.intrinsics import moved, raw
 from semiring_bfs.runtime.jit import kernel
+from semiring_bfs.runtime.jit.target import has_feature
 from semiring_bfs.runtime.simd import filled, line_at, nonzero, put_line, total, where
 from tests.helpers import run
 
@@ -58,37 +60,29 @@ def test_add_where(dtype):
         assert array.tolist() == expected.tolist()
 
 
-@kernel
-def _copy_where(target, source, mask, addend):
-    simd.copy_where(moved(raw(target), AT), moved(raw(source), AT), mask, addend)
+def _copy_members(target, vertices, bitmap, mask):
+    into, out_of = moved(raw(target), AT), moved(raw(vertices), AT)
+    return simd.copy_members(into, out_of, raw(bitmap), mask, 5)
 
 
 @each_type
 @pytest.mark.parametrize("into", [np.int32, np.int64])
-def test_copy_where(dtype, into):
-    for seed, (mask, flags) in enumerate(masks()):
-        target, source = items(into, seed), items(dtype, seed + 1) & 2**30 - 1
-        expected, chosen = target.copy(), AT + np.flatnonzero(flags)
-        expected[chosen] = source[chosen] + 5
-        _copy_where(target, source, mask, 5)
-        assert target.tolist() == expected.tolist()
-
-
-@kernel
-def _members(bitmap, vertices, mask):
-    return simd.members(raw(bitmap), moved(raw(vertices), AT), mask)
-
-
-@each_type
-def test_members(dtype):
+@pytest.mark.parametrize("gathers", [False, True])
+def test_copy_members(dtype, into, gathers, monkeypatch):
+    """LLVM can lower either form for any processor, so both are tested everywhere."""
+    monkeypatch.setattr(simd, "has_avx512", lambda: gathers)
+    copy_members = njit(_copy_members)
     for seed, (mask, flags) in enumerate(masks()):
         bitmap, vertices = items(np.int64, seed, 16), items(dtype, seed) & 1023
-        expected = [
-            bool(flag and int(bitmap[v // 64]) >> v % 64 & 1)
-            for flag, v in zip(flags, vertices[AT:].tolist(), strict=False)
-        ]
+        target = items(into, seed + 1)
+        expected, hits = target.tolist(), [False] * 64
+        for k in np.flatnonzero(flags):
+            v = int(vertices[AT + k])
+            hits[k] = bool(int(bitmap[v // 64]) >> v % 64 & 1)
+            expected[AT + k] = v + 5 if hits[k] else -1
         vertices[AT + np.flatnonzero(~flags)] = np.iinfo(dtype).max  # These must not be looked up.
-        assert flags_of(_members(bitmap, vertices, mask)) == expected
+        assert flags_of(copy_members(target, vertices, bitmap, mask)) == hits
+        assert target.tolist() == expected
 
 
 @kernel
@@ -280,6 +274,11 @@ def test_words_at_lesser_words_compare_words_and_sum_of_words():
 
 def test_has_fast_masks():
     assert kernel(lambda: simd.has_fast_masks())() == simd.has_avx512()
+
+
+def test_has_lane_shifts():
+    is_arm = platform.machine().lower() in ("aarch64", "arm64")
+    assert kernel(lambda: simd.has_lane_shifts())() == (is_arm or has_feature("avx2"))
 
 
 def test_no_intrinsic_is_left_out():

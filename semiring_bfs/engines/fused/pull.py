@@ -13,7 +13,7 @@ import numpy as np
 from ...runtime.atomics import take_ticket
 from ...runtime.intrinsics import count_bits, i64, lowest_bit, moved, prefetch, raw, scratch
 from ...runtime.jit import helper, kernel
-from ...runtime.simd import copy_where, has_fast_masks, members
+from ...runtime.simd import copy_members, has_fast_masks, has_lane_shifts
 from ...runtime.threads import in_parallel, worthwhile
 from ...sparse.block import Block
 from ...sparse.csr import CSR
@@ -22,8 +22,9 @@ from .hints import Hints, hints_of
 
 # Words of the mask per chunk: enough open heads to prefetch ahead of, few enough for the cache.
 _CHUNK = 128
-# With this many open heads in a word, testing all 64 at once beats testing them in turn.
-_GATHER_FROM = 12
+# With this many open heads in a word, testing all 64 at once beats testing them in turn: in one
+# gather of AVX-512, and in the vectors of eight lanes that other processors use.
+_GATHER_FROM, _VECTORS_FROM = 12, 18
 # How many words, or rows, ahead to prefetch: enough to cover a trip to memory.
 _AHEAD = 16
 # The list of open rows holds a whole chunk, and the padding that `_scan` prefetches through.
@@ -119,7 +120,7 @@ def _try_hint(
     valid. Those two, `completed`, `found` and `parents` start at the chunk, which has `words`
     words. Adds the hits to `found`, and returns the number of hints tested.
     """
-    tried = 0
+    tried, many = 0, _GATHER_FROM if has_fast_masks() else _VECTORS_FROM
     for w in range(words):
         waiting = has_hint[w] & ~(completed[w] | found[w])
         if not waiting:
@@ -129,9 +130,8 @@ def _try_hint(
         for line in range(64 * _AHEAD, 64 * _AHEAD + 64, 16):
             prefetch(hint, line)
             prefetch(parent, line)
-        if has_fast_masks() and count_bits(waiting) >= _GATHER_FROM:
-            hits, waiting = members(frontier, hint, waiting), 0
-            copy_where(parent, hint, hits, offset)
+        if has_lane_shifts() and count_bits(waiting) >= many:
+            hits, waiting = copy_members(parent, hint, frontier, waiting, offset), 0
         while waiting:  # No branch on the outcome: a miss writes −1, which was there already.
             bit = lowest_bit(waiting)
             u = i64(hint[bit])
