@@ -58,6 +58,15 @@ def test_a_small_graph_takes_the_steps_of_the_loop(search, way, semiring):
         assert facts(result) == facts(looped)
 
 
+@pytest.mark.parametrize("edgefactor", [4, 64])
+def test_a_keyed_push_follows_long_rows_with_and_without_a_branch(edgefactor):
+    A = rmat(10, edgefactor)
+    for source in range(8):
+        result = bfs(A, source, "push", engine="fused")
+        assert result.plan.startswith(KEYED)
+        assert facts(result) == facts(by_the_loop(A, source, "push"))
+
+
 def test_the_switch_goes_both_ways_in_one_call():
     G = Graph(rmat(14))
     for source in range(12):

@@ -30,6 +30,8 @@ _ROOM = _BUFFER + WORDS + _KEYS_AHEAD
 # A frontier of fewer vertices gains nothing from the buffer or from prefetching. Measured on
 # strips.
 _THIN = 48
+# Where a vertex gets this many offers on average, so few win that a branch on each is foreseen.
+_MANY_OFFERS = 24
 # Below this many vertices, no array is large enough for the pool.
 _POOLED = pool.SMALLEST // 24
 _INT32, _UINT32 = np.dtype(np.int32), np.dtype(np.uint32)
@@ -95,12 +97,15 @@ def _search(
     for k in range(len(sources)):
         frontier[k] = keys[sources[k]] = sources[k]
     level, size = 0, len(sources)
+    last = i64(frontier[max(size - 1, 0)])
     while size and level < depth and not (target >= 0 and keys[target] >= 0):
         level += 1
         if size < _THIN:
-            found, edges = _push_thin(raw(indptr), raw(indices), frontier, size, level, keys)
+            rows = raw(indptr), raw(indices)
+            found, edges, last = _push_thin(rows, frontier, size, last, level, keys)
         else:
             found, edges = _push(indptr, indices, frontier, size, level, keys, tails, heads)
+            last = i64(frontier[size + found - 1])
         if found > max(widest, 2 * size):
             return 0
         log[0], log[1], log[2] = size, PUSH, edges
@@ -140,29 +145,38 @@ def _push(
             fill_words(moved(tails, buffered), u)
             buffered += end - start
             if buffered >= _BUFFER:
-                count, buffered = _offer(tails, heads, buffered, level, keys, found, count), 0
+                count, buffered = _empty(tails, heads, buffered, level, keys, found, count), 0
+        elif len(indices) >= _MANY_OFFERS * len(indptr):
+            count = _follow(index, start, end, level << 32 | u, keys, found, count, 0)[0]
         else:
-            count = _follow(index, start, end, level << 32 | u, keys, found, count)
-    return _offer(tails, heads, buffered, level, keys, found, count), edges
+            for e in range(start, end):
+                count = _offer(i64(index[e]), level << 32 | u, keys, found, count)
+    return _empty(tails, heads, buffered, level, keys, found, count), edges
 
 
 @helper
 def _push_thin(
-    indptr: np.ndarray,
-    indices: np.ndarray,
+    rows: tuple[np.ndarray, np.ndarray],
     frontier: np.ndarray,
     size: int,
+    last: int,
     level: int,
     keys: np.ndarray,
-) -> tuple[int, int]:
-    """`_push` without the buffer. The next level waits for this one, so only latency counts."""
-    found, count, edges = moved(frontier, size), 0, 0
-    for k in range(size):
+) -> tuple[int, int, int]:
+    """`_push` without the buffer. The next level waits for this one, so only latency counts.
+
+    `rows` is (indptr, indices). The frontier's `last` vertex comes in a register, which spares a
+    path the wait for its store. The last vertex found is returned as well.
+    """
+    (indptr, indices), found, count, edges, v = rows, moved(frontier, size), 0, 0, 0
+    for k in range(size - 1):
         u = i64(frontier[k])
         start, end = i64(indptr[u]), i64(indptr[u + 1])
-        count = _follow(indices, start, end, level << 32 | u, keys, found, count)
+        count, v = _follow(indices, start, end, level << 32 | u, keys, found, count, v)
         edges += end - start
-    return count, edges
+    start, end = i64(indptr[last]), i64(indptr[last + 1])
+    count, v = _follow(indices, start, end, level << 32 | last, keys, found, count, v)
+    return count, edges + end - start, v
 
 
 @helper
@@ -174,22 +188,23 @@ def _follow(
     keys: np.ndarray,
     found: np.ndarray,
     count: int,
-) -> int:
+    last: int,
+) -> tuple[int, int]:
     """Make one offer to the heads indices[start:end], and append new ones to found[:count].
 
-    Returns the new count. Most offers of a long row lose, so the processor foresees the branch.
+    Returns the new count, and the last new head or else `last`.
     """
     for e in range(start, end):
         v = i64(indices[e])
         if np.uint64(offer) < np.uint64(keys[v]):
             if keys[v] < 0:
-                found[count], count = v, count + 1
+                found[count], count, last = v, count + 1, v
             keys[v] = offer
-    return count
+    return count, last
 
 
 @helper
-def _offer(
+def _empty(
     tails: np.ndarray,
     heads: np.ndarray,
     size: int,
@@ -204,7 +219,13 @@ def _offer(
     """
     for k in range(size):
         prefetch(keys, heads[k + _KEYS_AHEAD])  # Any index is safe, so stale ones do no harm.
-        v = i64(heads[k])
-        old, found[count] = keys[v], v
-        count, keys[v] = count + (old < 0), lesser(old, level << 32 | tails[k])
+        count = _offer(i64(heads[k]), level << 32 | tails[k], keys, found, count)
     return count
+
+
+@helper
+def _offer(v: int, offer: int, keys: np.ndarray, found: np.ndarray, count: int) -> int:
+    """Make one offer without a branch, and return the new count of `found`."""
+    old, found[count] = keys[v], v
+    keys[v] = lesser(old, offer)
+    return count + (old < 0)
