@@ -55,6 +55,17 @@ def test_losses_add_up(account):
     assert answers == [None, None, None, "compiled"]
 
 
+def test_the_time_of_nested_work_is_counted_once(account, monkeypatch):
+    now = [0]
+    monkeypatch.setattr(ledger, "perf_counter", lambda: now[0])
+
+    def inner(_):
+        now[0] += 7
+
+    ledger.soonest(cached, lambda _: ledger.soonest(cached, inner))
+    assert account.seconds_lost == 7
+
+
 def test_once_a_kernel_is_loaded_the_others_load_at_once(account):
     account.has_loaded = True
     assert ledger.if_worthwhile(cached, 0) == "loaded"

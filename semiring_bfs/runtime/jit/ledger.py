@@ -58,11 +58,15 @@ def soonest(
     """
     if account.compiles:
         return with_kernels()
-    started, has_tried = perf_counter(), False
+    lost_before, started, has_tried = account.seconds_lost, perf_counter(), False
+
+    def book() -> None:
+        """Add the time so far, less what calls nested in `with_numpy` have added for it."""
+        account.seconds_lost = max(account.seconds_lost, lost_before + perf_counter() - started)
 
     def expect(seconds: float) -> None:
-        nonlocal started, has_tried
-        account.seconds_lost -= started - (started := perf_counter())
+        nonlocal has_tried
+        book()
         if account.compiles or account.seconds_lost + seconds >= COMPILE_SECONDS:
             raise _Answered(_compiling(with_kernels))
         if not has_tried and (account.has_loaded or account.seconds_lost + seconds >= LOAD_SECONDS):
@@ -73,7 +77,7 @@ def soonest(
         expect(seconds)
         try:
             result = with_numpy(expect)
-            account.seconds_lost += perf_counter() - started
+            book()
             return result
         except MemoryError:
             if account.compiles:  # The kernels have raised it.
