@@ -5,10 +5,11 @@ from itertools import product
 import numpy as np
 import scipy.sparse as sp
 
+from benchmarks.traffic import Traffic
 from semiring_bfs import Graph, bfs, validate
 from semiring_bfs.distributed import DistMatrix
 from semiring_bfs.distributed.algebra import construction
-from semiring_bfs.distributed.comm import channel, distribution, rotation
+from semiring_bfs.distributed.comm import channel, distribution, rotation, routing
 from semiring_bfs.distributed.graph import edge_sources
 from semiring_bfs.distributed.search import result, sparse_frontier
 from semiring_bfs.model.face import inside
@@ -105,6 +106,21 @@ def no_rank_is_asked_by_every_vertex(grid, folder):
         assert max(sizes) <= 1024 * grid.size
 
 
+def items_and_questions_take_two_hops(grid, folder):
+    ranks, counts = inside(grid), [3000 * (rank % 3) for rank in range(grid.size)]
+    to = [np.random.default_rng(r).integers(0, grid.size, count) for r, count in enumerate(counts)]
+    items = [10_000 * rank + np.arange(count) for rank, count in enumerate(counts)]
+    expected = np.concatenate(items)[np.concatenate(to) == grid.rank]
+    ours = ranks, to[grid.rank], items[grid.rank]
+    with patched((channel, "MOST_QUESTIONS", 0)), Traffic.of(ranks) as traffic:
+        assert np.array_equal(routing.route(*ours, by_sender=True)[0], expected)
+        assert np.array_equal(np.sort(routing.route(*ours)[0]), expected)
+        answers = routing.ask(*ours, lambda asked: asked + grid.rank / 64)
+        assert np.array_equal(answers, items[grid.rank] + to[grid.rank] / 64)
+        assert routing.collected(ranks, grid.rank) == [*range(grid.size * (grid.rank == 0))]
+    assert len(traffic.peers) == sum(grid.shape) - 2
+
+
 def the_tree_reaches_the_writer_in_batches(grid, folder):
     edges = np.random.default_rng(0).integers(0, 300, (700, 2))
     for name, form in ("numbers", "{}0 {}0\n"), ("words", "v{} v{}\n"):
@@ -130,5 +146,6 @@ CASES = [
     light_levels_stop_and_count_as_one_machine_does,
     a_light_level_makes_two_exchanges_and_no_collective_call,
     no_rank_is_asked_by_every_vertex,
+    items_and_questions_take_two_hops,
     the_tree_reaches_the_writer_in_batches,
 ]

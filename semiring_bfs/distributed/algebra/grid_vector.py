@@ -15,6 +15,7 @@ from ...runtime import graphblas
 from ...sparse.inspect import check_ids
 from ..comm.index_map import GridIndexMap
 from ..comm.process_grid import ProcessGrid
+from ..comm.routing import route
 from .dtypes import checked_values, common_type
 
 
@@ -233,6 +234,6 @@ def _sent_to_owners(
     Returns the local indices that arrived, ascending, and their values. The values of a repeated
     index stay in the order of their senders' ranks.
     """
-    local, values = index_map.ranks.world.route(*index_map.locate(indices), values)
+    local, values = route(index_map.ranks, *index_map.locate(indices), values, by_sender=True)
     order = np.argsort(local, kind="stable")
     return local[order], values[order]

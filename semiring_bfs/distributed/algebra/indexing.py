@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..comm.routing import route
 from .grid_vector import GridVector
 
 
@@ -22,5 +23,5 @@ def scatter_min(f: GridVector, offers: GridVector) -> None:
     # offer for each target.
     targets, which = np.unique(parents[lower], return_inverse=True)
     np.minimum.at(least := targets.copy(), which, values[lower])
-    np.minimum.at(parents, *index_map.ranks.world.route(*index_map.locate(targets), least))
+    np.minimum.at(parents, *route(index_map.ranks, *index_map.locate(targets), least))
     f.piece = GridVector.full(index_map, parents).piece

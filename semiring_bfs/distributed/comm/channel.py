@@ -6,7 +6,7 @@ Arrays travel as raw buffers, without pickling, and may exceed MPI's 32-bit coun
 import contextlib
 from collections.abc import Callable, Iterator, Sequence
 from time import perf_counter
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -24,6 +24,7 @@ LARGEST_MESSAGE = 1 << 30
 # The most queries that one rank should receive in one round of `Channel.ask`.
 MOST_QUESTIONS = 1 << 18
 
+T = TypeVar("T")
 #: Pairs of a peer's rank and the array to send to it, or to receive into.
 Transfers = Sequence[tuple[int, np.ndarray]]
 
@@ -67,6 +68,10 @@ class Channel:
     def max(self, values: ArrayLike) -> np.ndarray:
         """The elementwise maximum over all ranks (MPI_Allreduce). Collective."""
         return self._reduce(values, self.mpi.MAX)
+
+    def combined(self, value: T, combine: Callable[[T, T], T]) -> T:
+        """The ranks' Python objects, combined in order of rank along a tree. Collective."""
+        return self.comm.allreduce(value, combine)
 
     def each(self, *values: int) -> np.ndarray:
         """Allgather a few integers into a table with a row per rank. Collective."""
@@ -189,17 +194,22 @@ class Channel:
         return [self.alltoallv(array.take(order), counts)[0] for array in arrays]
 
     def ask(
-        self, ranks: np.ndarray, questions: np.ndarray, answer: Callable[[np.ndarray], np.ndarray]
+        self,
+        ranks: np.ndarray,
+        questions: np.ndarray,
+        answer: Callable[[np.ndarray], np.ndarray],
+        in_step: "Channel",
     ) -> np.ndarray:
         """Have rank ranks[k] answer questions[k], and return the answers in order. Collective.
 
         Each rank's `answer` maps an array of the questions that it receives to an array of answers.
+        All ranks of `in_step`, which includes this channel's, call `answer` equally often.
         """
         order, counts = self.by_rank(ranks)
         answers = np.empty(len(questions), answer(questions[:0]).dtype)
         # All ranks may have their questions for the same rank, so ask in rounds of a limited size.
         at_once = max(MOST_QUESTIONS // self.size, 1024)
-        rounds, starts = -(-int(self.max(counts.max())) // at_once), np.cumsum(counts) - counts
+        rounds, starts = -(-int(in_step.max(counts.max())) // at_once), np.cumsum(counts) - counts
         for turn in range(rounds):
             firsts, lasts = (starts + counts * k // rounds for k in (turn, turn + 1))
             chosen = np.concatenate([order[a:b] for a, b in zip(firsts, lasts, strict=True)])

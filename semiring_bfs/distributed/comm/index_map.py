@@ -12,6 +12,7 @@ from ...model.index_map import IndexMap
 from ...runtime.forks import cached
 from ...sparse import bitmap
 from ...sparse.csr import index_type
+from . import routing
 from .distribution import Distribution
 from .process_grid import ProcessGrid
 
@@ -103,11 +104,11 @@ class GridIndexMap(IndexMap):
         # Ask about each index only once: in a shallow tree, most vertices share a few parents.
         distinct, which = np.unique(vertices, return_inverse=True)
         owners, local = self.locate(distinct)
-        local, ask = local.astype(self.index), self.ranks.world.ask
-        return [ask(owners, local, piece.take)[which] for piece in pieces]
+        local = local.astype(self.index)
+        return [routing.ask(self.ranks, owners, local, piece.take)[which] for piece in pieces]
 
     def to_owners(self, vertices: np.ndarray) -> np.ndarray:
-        return self.ranks.world.route(*self.locate(vertices))[0]
+        return routing.route(self.ranks, *self.locate(vertices))[0]
 
     def along_rows(self, piece: np.ndarray) -> np.ndarray:
         joined, counts = self.ranks.column.allgatherv(piece, self.distribution.sizes[:, self.j])

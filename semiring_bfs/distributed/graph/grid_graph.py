@@ -16,6 +16,7 @@ from ..algebra.construction import Batch, Supply
 from ..algebra.grid_matrix import GridMatrix
 from ..comm.distribution import sample_size
 from ..comm.index_map import GridIndexMap
+from ..comm.routing import route
 from .names import GridNames
 
 
@@ -92,7 +93,7 @@ class GridGraph(Adjacency):
 
     def has_edges(self, tails: np.ndarray, heads: np.ndarray) -> bool:
         distribution = self.index_map.distribution
-        tails, heads = self.ranks.world.route(distribution.holders(tails, heads), tails, heads)
+        tails, heads = route(self.ranks, distribution.holders(tails, heads), tails, heads)
         found = holds(self.block.A, tails - self.index_map.first_row, distribution.locate(heads)[1])
         return self.ranks.any(found.any())
 

@@ -6,6 +6,7 @@ from ...checks.values import as_integer, members, shown, unwrapped
 from ...foreign import Vertex, Vertices
 from ...model.names import IntegerLabels, Names, ObjectLabels
 from ..comm.process_grid import ProcessGrid
+from ..comm.routing import ask
 
 
 class GridNames(Names):
@@ -52,7 +53,7 @@ class GridNames(Names):
             return self.part.at(positions)
         world = self.ranks.world
         homes = world.each(self.start)[:, 0].searchsorted(positions, "right") - 1
-        return world.ask(homes, positions, lambda asked: self.part.at(asked - self.start))
+        return ask(self.ranks, homes, positions, lambda asked: self.part.at(asked - self.start))
 
     def find(self, name: Vertex) -> int | None:
         position = int(self._positions([name])[0])

@@ -145,7 +145,7 @@ def _relabel(ranks: ProcessGrid, edges: Edges) -> GridNames:
         counts = world.each(len(mine))[:, 0]
         start = int(counts[: ranks.rank].sum())
         names = GridNames(ranks, IntegerLabels(mine), start, int(counts.sum()))
-        position = world.ask(homes, ids, lambda asked: start + mine.searchsorted(asked))
+        position = world.ask(homes, ids, lambda asked: start + mine.searchsorted(asked), world)
     position = narrowed(position)
     for k, part in enumerate(edges.parts):
         edges.parts[k] = part._replace(tails=position[part.tails], heads=position[part.heads])
