@@ -8,9 +8,8 @@ import scipy.sparse as sp
 from benchmarks.traffic import Traffic
 from semiring_bfs import Graph, bfs, validate
 from semiring_bfs.distributed import DistMatrix
-from semiring_bfs.distributed.algebra import construction
+from semiring_bfs.distributed.algebra import delivery
 from semiring_bfs.distributed.comm import channel, distribution, rotation, routing
-from semiring_bfs.distributed.graph import edge_sources
 from semiring_bfs.distributed.search import result, sparse_frontier
 from semiring_bfs.model.face import inside
 from semiring_bfs.sparse import build
@@ -48,7 +47,7 @@ def every_stripe_width_and_way_to_push_gives_one_tree(grid, folder):
 
 def a_block_of_many_entries_is_transposed_in_its_edges_memory(grid, folder):
     A = random_graph(500, 4000, 2)
-    with patched((build, "SMALL", 0), (construction, "BATCH", 100), (edge_sources, "BATCH", 100)):
+    with patched((build, "SMALL", 0), (delivery, "BATCH", 100), (delivery, "_PER_PEER", 1)):
         D = spread(grid, A)
         check(D, A, 0, "bottom-up")
         check(D.T, A.T, 0, "bottom-up")
@@ -121,6 +120,18 @@ def items_and_questions_take_two_hops(grid, folder):
     assert len(traffic.peers) == sum(grid.shape) - 2
 
 
+def construction_talks_to_its_row_and_its_column(grid, folder):
+    A = random_graph(900, 9000, 4)
+    A.data = np.arange(A.nnz)
+    with Traffic.of(inside(grid)) as traffic:
+        D = spread(grid, A, values=True)
+        validate(D, 0, bfs(D, 0).parents)
+    assert len(traffic.peers) == sum(grid.shape) - 2
+    ours, (rows, columns) = inside(D), inside(D).as_vertices(next(inside(D).block.A.batches()))
+    assert ours.nnz == A.nnz
+    assert np.array_equal(ours.matrix.values, A[rows, columns])
+
+
 def the_tree_reaches_the_writer_in_batches(grid, folder):
     edges = np.random.default_rng(0).integers(0, 300, (700, 2))
     for name, form in ("numbers", "{}0 {}0\n"), ("words", "v{} v{}\n"):
@@ -147,5 +158,6 @@ CASES = [
     a_light_level_makes_two_exchanges_and_no_collective_call,
     no_rank_is_asked_by_every_vertex,
     items_and_questions_take_two_hops,
+    construction_talks_to_its_row_and_its_column,
     the_tree_reaches_the_writer_in_batches,
 ]

@@ -10,7 +10,8 @@ from ...foreign import GbType
 from ...runtime import graphblas
 from ...sparse.block import Block
 from ..comm.index_map import GridIndexMap
-from .construction import Supply, build_block
+from .construction import build_block
+from .delivery import Supply
 
 
 class GridMatrix:

@@ -93,6 +93,8 @@ _SAMPLES_PER_BLOCK, _MOST_SAMPLES = 1 << 14, 1 << 23
 _VERTEX_SHARE = 0.03
 # Kernels locate this many indices at a time, so that their scratch stays in the first-level cache.
 STRIP = 256
+# Up to this many ranges, comparing a vector of indices with every cut beats a binary search.
+_FEW_RANGES = 8
 
 
 class Distribution(NamedTuple):
@@ -248,7 +250,7 @@ def locate_all(
     grid_columns: np.ndarray,
     columns: np.ndarray,
 ) -> None:
-    """Locate the first `size` global indices in `vertices`, in loops that vectorise.
+    """Locate the first `size` ≤ STRIP global indices in `vertices`, in loops that vectorise.
 
     `grid_rows` and `grid_columns` receive the coordinates of each index's owner under `d`, and
     `columns` receives its block column.
@@ -258,13 +260,38 @@ def locate_all(
         grid_rows[k], columns[k], grid_columns[k] = 0, vertices[k], 0
     for k in range(size if pr > 1 else 0):
         grid_rows[k], columns[k] = cyclic_owner(pr, shift, i64(vertices[k]))
-    for j in range(1, pc):
-        cut, gap = cuts[j], (gaps[j] - gaps[j - 1]) * (pr == 1)  # One grid row needs no look-up.
+    if pc > 1:
+        gap = scratch(STRIP)
+        ranges_of(cuts, gaps, pc, vertices, size, grid_columns, gap)
+        for k in range(size if pr > 1 else 0):  # `gap` is right only for grid row 0.
+            gap[k] = gaps[grid_rows[k] * pc + grid_columns[k]]
         for k in range(size):
-            grid_columns[k] += i64(vertices[k]) >= cut
-            columns[k] += gap if i64(vertices[k]) >= cut else 0
-    for k in range(size if pr > 1 and pc > 1 else 0):
-        columns[k] += gaps[grid_rows[k] * pc + grid_columns[k]]
+            columns[k] += gap[k]
+
+
+@helper
+def ranges_of(
+    cuts: np.ndarray,
+    table: np.ndarray,
+    pc: int,
+    vertices: np.ndarray,
+    size: int,
+    ranges: np.ndarray,
+    items: np.ndarray,
+) -> None:
+    """ranges[k] = `range_of` vertices[k], and items[k] = table[ranges[k]], for k below `size`."""
+    if pc > _FEW_RANGES:
+        for k in range(size):
+            ranges[k] = range_of(cuts, pc, i64(vertices[k]))
+            items[k] = table[ranges[k]]
+        return
+    for k in range(size):
+        ranges[k], items[k] = 0, table[0]
+    for j in range(1, pc):
+        cut, item = cuts[j], table[j]
+        for k in range(size):
+            ranges[k] += i64(vertices[k]) >= cut
+            items[k] = item if i64(vertices[k]) >= cut else items[k]
 
 
 @kernel

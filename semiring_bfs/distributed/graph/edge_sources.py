@@ -18,7 +18,7 @@ from ...model.local_graph import LocalGraph
 from ...model.names import Names
 from ...runtime import graphblas
 from ...sparse.inspect import check_ids
-from ..algebra.construction import BATCH, Batch, Supply
+from ..algebra.delivery import Batch, Supply, batch_size
 from ..algebra.dtypes import checked_values, common_type
 from ..comm.distribution import sample_size
 from ..comm.index_map import GridIndexMap
@@ -74,8 +74,8 @@ def rmat(ranks: ProcessGrid, scale: int, edgefactor: int, seed: int, storage: st
     sampled = sample_size(ranks.size) // ranks.size + 1
     sample = rmat_edges(scale, seed, start, min(stop, start + sampled))
     index_map = GridIndexMap.by_edges(ranks, n, *sample, mirror=True)
-    starts = range(start, stop, BATCH)
-    batches = (rmat_edges(scale, seed, at, min(at + BATCH, stop)) for at in starts)
+    starts = range(start, stop, size := batch_size(ranks))
+    batches = (rmat_edges(scale, seed, at, min(at + size, stop)) for at in starts)
     supply = Supply(batches, stop - start, mirror=True, loops=False)
     return GridGraph.of(index_map, supply, storage, directed=False)
 
@@ -85,7 +85,7 @@ def from_tuples(
 ) -> GridGraph:
     """An undirected graph of each rank's unchecked edges, without their self-loops. Collective."""
     index_map = GridIndexMap.by_edges(ranks, n, tails, heads, mirror=True)
-    supply = Supply(_in_batches(tails, heads), len(tails), mirror=True, loops=False)
+    supply = Supply(_in_batches(ranks, tails, heads), len(tails), mirror=True, loops=False)
     return GridGraph.of(index_map, supply, storage, directed=False)
 
 
@@ -101,13 +101,13 @@ def _from_arrays(
         if dtype is not None and len(edges) < 3 and count:
             raise ValueError("values must be given on every rank that has edges, or on none")
     index_map = GridIndexMap.by_edges(ranks, n, edges[0], edges[1], mirror)
-    supply = Supply(_in_batches(*edges), count, mirror, dtype=dtype)
+    supply = Supply(_in_batches(ranks, *edges), count, mirror, dtype=dtype)
     return GridGraph.of(index_map, supply, storage, directed)
 
 
-def _in_batches(*arrays: np.ndarray) -> Iterator[Batch]:
-    for at in range(0, len(arrays[0]), BATCH):
-        yield tuple(array[at : at + BATCH] for array in arrays)
+def _in_batches(ranks: ProcessGrid, *arrays: np.ndarray) -> Iterator[Batch]:
+    for at in range(0, len(arrays[0]), size := batch_size(ranks)):
+        yield tuple(array[at : at + size] for array in arrays)
 
 
 def _weighted_edges(A: GraphLike) -> tuple[list[np.ndarray], Names, bool]:

@@ -11,8 +11,7 @@ from ...plan import Facts, Plan, Request, plan
 from ...runtime.forks import cached
 from ...sparse.csr import frozen
 from ...sparse.inspect import holds, sample_entries
-from ..algebra import construction
-from ..algebra.construction import Batch, Supply
+from ..algebra.delivery import Batch, Supply, batch_size
 from ..algebra.grid_matrix import GridMatrix
 from ..comm.distribution import sample_size
 from ..comm.index_map import GridIndexMap
@@ -111,7 +110,7 @@ class GridGraph(Adjacency):
 
         def reverses() -> Iterator[Batch]:
             at = 0
-            for edges in A.batches(construction.BATCH):
+            for edges in A.batches(batch_size(self.ranks)):
                 tails, heads = self.as_vertices(edges)
                 yield heads, tails, *([] if values is None else [values[at : at + len(tails)]])
                 at += len(tails)
