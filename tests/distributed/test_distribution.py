@@ -15,7 +15,7 @@ from tests.helpers import lattice
     st.integers(0, 3000),
     st.integers(1, 7),
     st.integers(0, 6),
-    st.lists(st.floats(0, 1), max_size=4),
+    st.lists(st.floats(0, 1), max_size=12),
 )
 def test_each_vertex_has_one_owner_and_a_row_keeps_their_order(n, pr, shift, cuts):
     d = Distribution.of(n, pr, shift, (n * np.sort(cuts)).astype(np.int64))
@@ -53,3 +53,12 @@ def test_blocks_are_balanced_whatever_the_order_of_ids(make, shape):
     )
     assert loads.sum() == A.nnz
     assert loads.max() < 1.12 * loads.mean()
+
+
+@pytest.mark.parametrize(("n", "pc"), [(10**6, 2), (2**36, 256), (2**60, 5000)])
+def test_the_cuts_are_found_without_gathering_the_sample(n, pc, monkeypatch):
+    monkeypatch.delattr(type(COMM_SELF), "allgather")
+    tails = (n * np.random.default_rng(0).random(200 * pc) ** 3).astype(np.int64)
+    counts = np.histogram(tails, Distribution.by_edges(COMM_SELF, n, (1, pc), tails, tails, 0).cuts)
+    assert counts[0].sum() == len(tails)
+    assert counts[0].max() < 1.05 * 200

@@ -88,6 +88,8 @@ WIDEST = 6
 _WORTH_NARROWING = 1.03
 # A sample of this many edges per block gives its load, and the cuts, to within about 1%.
 _SAMPLES_PER_BLOCK, _MOST_SAMPLES = 1 << 14, 1 << 23
+# A round of the search for the cuts sums this many counts over the ranks.
+_PROBES = 1 << 12
 # The weight of the vertices, relative to the edges, in choosing the cuts. Without it, one rank
 # could get a long stretch of isolated vertices.
 _VERTEX_SHARE = 0.03
@@ -156,12 +158,7 @@ class Distribution(NamedTuple):
         tails, heads = tails[chosen].astype(np.int64), heads[chosen].astype(np.int64)
         if mirror:
             tails, heads = np.concatenate([tails, heads]), np.concatenate([heads, tails])
-        # The cuts are quantiles of the tails. Every rank needs those, so gather only a subsample.
-        few = max(min(total, sample_size(pr * pc)) // sample_size(2 * pc), 1)
-        ends = comm.allgather(np.sort(tails)[few // 2 :: few])
-        spread = np.linspace(0, n, int(len(ends) * _VERTEX_SHARE) + 1, dtype=np.int64)
-        ends = np.sort(np.concatenate([ends, spread]))
-        inner = ends[np.arange(1, pc) * len(ends) // pc]
+        inner = _quantiles(comm, np.sort(tails), n, pc)
         # Take the widest stripes that balance the sample nearly as well as the best width does.
         options = [cls.of(n, pr, shift, inner) for shift in range(WIDEST, -1, -1)]
         fullest = comm.sum([option.loads(tails, heads) for option in options]).max(axis=(1, 2))
@@ -188,6 +185,23 @@ class Distribution(NamedTuple):
         """How many of these edges each block holds."""
         counts = np.bincount(self.holders(tails, heads), minlength=self.pr * self.pc)
         return counts.reshape(self.pr, self.pc)
+
+
+def _quantiles(comm: Communicator, tails: np.ndarray, n: int, pc: int) -> np.ndarray:
+    """The pc − 1 indices that cut all ranks' sorted `tails` into ranges of equal weight.
+
+    The sample stays where it is. In each round the ranks count their tails below some probes, and
+    every cut narrows to the interval between two of its probes. Collective.
+    """
+    total, probes = int(comm.sum(len(tails))), max(_PROBES // pc, 2)
+    wanted = np.arange(1, pc)[:, None] / pc * total * (1 + _VERTEX_SHARE)
+    low, width = np.zeros(pc - 1, np.int64), n
+    while width > 1 and pc > 1:
+        width = -(-width // probes)
+        places = np.minimum(low[:, None] + width * np.arange(1, probes), n)
+        weights = comm.sum(tails.searchsorted(places)) + places / n * total * _VERTEX_SHARE
+        low += width * (weights <= wanted).sum(axis=1)
+    return low
 
 
 def sample_size(blocks: int) -> int:
