@@ -68,6 +68,16 @@ class CSR(NamedTuple):
         indptr, indices = frozen(indptr), frozen(indices)
         return cls(indptr, indices, indices[:0], indices[:0], 0, len(indptr) - 1, int(ncols))
 
+    @classmethod
+    def doubly_compressed(
+        cls, indptr: np.ndarray, indices: np.ndarray, ids: np.ndarray, shape: tuple[int, int]
+    ) -> "CSR":
+        """The DCSC pattern whose stored rows are the ascending `ids`."""
+        shift = (shape[0] // max(len(ids), 1)).bit_length()
+        chunks = np.searchsorted(ids, np.arange((shape[0] >> shift) + 2) << shift)
+        ids, chunks = (frozen(array.astype(indices.dtype, copy=False)) for array in (ids, chunks))
+        return cls(frozen(indptr), frozen(indices), ids, chunks, shift, *shape)
+
     @property
     def nnz(self) -> int:
         return len(self.indices)
@@ -83,14 +93,8 @@ class CSR(NamedTuple):
     def to_dcsc(self) -> "CSR":
         """This CSR pattern without its empty rows: O(nnz) in size, whatever its shape."""
         ids = np.flatnonzero(self.indptr[1:] != self.indptr[:-1])
-        shift = (self.nrows // max(len(ids), 1)).bit_length()
-        chunks = np.searchsorted(ids, np.arange((self.nrows >> shift) + 2) << shift)
-        return self._replace(
-            indptr=frozen(np.append(self.indptr[ids], self.indptr[-1])),
-            ids=frozen(ids.astype(self.indices.dtype)),
-            chunks=frozen(chunks.astype(self.indices.dtype)),
-            shift=shift,
-        )
+        indptr = np.append(self.indptr[ids], self.indptr[-1])
+        return CSR.doubly_compressed(indptr, self.indices, ids, (self.nrows, self.ncols))
 
     def between(self, start: int, stop: int) -> "CSR":
         """The rows start … stop − 1, numbered from 0. The result is DCSC if this pattern is."""

@@ -1,5 +1,6 @@
 """The cases of `cases.py` on graphs whose ids have locality, and on what one rank is sent."""
 
+import tracemalloc
 from itertools import product
 
 import numpy as np
@@ -9,7 +10,10 @@ from benchmarks.traffic import Traffic
 from semiring_bfs import Graph, bfs, validate
 from semiring_bfs.distributed import DistMatrix
 from semiring_bfs.distributed.algebra import delivery
+from semiring_bfs.distributed.algebra.construction import build_block
+from semiring_bfs.distributed.algebra.delivery import Supply
 from semiring_bfs.distributed.comm import channel, distribution, rotation, routing
+from semiring_bfs.distributed.comm.index_map import GridIndexMap
 from semiring_bfs.distributed.search import result, sparse_frontier
 from semiring_bfs.model.face import inside
 from semiring_bfs.sparse import build
@@ -132,6 +136,27 @@ def construction_talks_to_its_row_and_its_column(grid, folder):
     assert np.array_equal(ours.matrix.values, A[rows, columns])
 
 
+def a_hypersparse_block_has_no_array_over_its_rows(grid, folder):
+    n, ends = 2**26, np.random.default_rng(grid.rank).integers(0, 2**26, (2, 3000))
+    maps = (GridIndexMap.even(inside(grid), n),) * 2
+    for _ in "loading the kernels", "measuring":
+        tracemalloc.start()
+        block, _ = build_block(*maps, Supply([tuple(ends)], 3000, mirror=True), "auto", True)
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+    assert peak < n / 2 or grid.size == 1
+    everyones = np.hstack(
+        [np.random.default_rng(r).integers(0, n, (2, 3000)) for r in range(grid.size)]
+    )
+    tails, heads = np.hstack([everyones, everyones[::-1]])
+    ours = maps[0].distribution.holders(tails, heads) == grid.rank
+    expected = {
+        *zip(tails[ours] - block.offset, maps[0].distribution.locate(heads[ours])[1], strict=True)
+    }
+    assert [*zip(block.A.entry_rows(), block.A.indices, strict=True)] == sorted(expected)
+    assert {*zip(block.AT.indices, block.AT.entry_rows(), strict=True)} == expected
+
+
 def the_tree_reaches_the_writer_in_batches(grid, folder):
     edges = np.random.default_rng(0).integers(0, 300, (700, 2))
     for name, form in ("numbers", "{}0 {}0\n"), ("words", "v{} v{}\n"):
@@ -159,5 +184,6 @@ CASES = [
     no_rank_is_asked_by_every_vertex,
     items_and_questions_take_two_hops,
     construction_talks_to_its_row_and_its_column,
+    a_hypersparse_block_has_no_array_over_its_rows,
     the_tree_reaches_the_writer_in_batches,
 ]

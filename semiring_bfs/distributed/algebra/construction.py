@@ -11,6 +11,7 @@ from ...sparse.block import Block
 from ...sparse.csr import CSR
 from ...sparse.transposition import transpose
 from ..comm.index_map import GridIndexMap
+from . import hypersparse
 from .delivery import Supply, deliver
 
 # The storage "auto" means DCSC if less than this fraction of the rows have entries. CSR spends up
@@ -28,7 +29,7 @@ def build_block(
     """
     ranks, shape = row_map.ranks, (row_map.nrows, column_map.ncols)
     what = f"a matrix of {max(row_map.n, column_map.n):,} vertices"
-    ranks.require(8 * (sum(shape) + row_map.own_size), what)
+    ranks.require(8 * row_map.own_size, what)
     expected = int(ranks.sum(supply.size)) * (1 + supply.mirror) // ranks.size
     ranks.require(8 * expected, "the edges of the matrix")
     # A single rank can add the mirror images while it sorts, and need not send them.
@@ -36,14 +37,18 @@ def build_block(
     coo = deliver(row_map, column_map, supply._replace(mirror=supply.mirror and not late))
     # Sorting needs 1.5 times the memory of the row indices, which are freed before the transpose.
     sorting = 3 * coo[0].nbytes * (1 + late) // 2 + sum(4 * v.nbytes for v in coo[2:])
-    ranks.require(sorting + 12 * sum(shape), f"building {what}")
+    is_hypersparse = len(coo[0]) < max(shape) and storage != "csr" and ranks.size > 1
+    ranks.require(sorting + sum(shape) // 4 + 12 * sum(shape) * (not is_hypersparse), what)
     with ranks.collective_errors():
         values = _least_values(*coo) if len(coo) == 3 else None
-        A = build.from_edges(coo[0], coo[1], shape, mirror=late)
-        if symmetric and ranks.size == 1:
+        if is_hypersparse:
+            A, AT = (stored(rows, storage) for rows in hypersparse.both_ways(coo, shape))
+        elif symmetric and ranks.size == 1:
+            A = build.from_edges(coo[0], coo[1], shape, mirror=late)
             coo.clear()
             A = AT = stored(A, storage)
         else:
+            A = build.from_edges(coo[0], coo[1], shape, mirror=late)
             del coo[0]
             AT = stored(transpose(A, spare=coo[0]), storage)
             A = stored(A, storage)
@@ -52,8 +57,14 @@ def build_block(
 
 def stored(rows: CSR, storage: str) -> CSR:
     """The same matrix in the format that `storage` asks for: "csr", "dcsc" or "auto"."""
-    hypersparse = np.count_nonzero(rows.degrees()) < DCSC_BELOW * rows.nrows
-    return rows.to_dcsc() if storage == "dcsc" or (storage == "auto" and hypersparse) else rows
+    filled = len(rows.ids) if rows.is_dcsc else np.count_nonzero(rows.degrees())
+    if storage == "dcsc" or (storage == "auto" and filled < DCSC_BELOW * rows.nrows):
+        return rows if rows.is_dcsc else rows.to_dcsc()
+    if not rows.is_dcsc:
+        return rows
+    indptr = np.zeros(rows.nrows + 1, rows.indptr.dtype)
+    np.cumsum(rows.degrees(), out=indptr[1:])
+    return CSR.of(indptr, rows.indices, rows.ncols)
 
 
 def _least_values(rows: np.ndarray, cols: np.ndarray, values: np.ndarray) -> np.ndarray:

@@ -39,8 +39,7 @@ class GridGraph(Adjacency):
         self.names = like.names if like else GridNames(self.ranks, Names(n), 0, n)
         self.notes = like.notes if like else ()
         sums = np.zeros(self.index_map.own_size + 1, np.int64)
-        degrees = self.block.A.degrees().astype(self.index_map.index)
-        np.cumsum(self.index_map.sum_of_rows(degrees), out=sums[1:])
+        np.cumsum(self._summed_degrees(), out=sums[1:])
         #: Running sums of the out-degrees of this rank's vertices, counted over all blocks.
         self.degree_sums = frozen(sums.astype(np.uint32) if sums[-1] < 2**32 else sums)
         #: The pairs of a semiring and an engine that `search.start.prepare` has seen to.
@@ -99,6 +98,18 @@ class GridGraph(Adjacency):
     def edges_to_check(self, directed: bool) -> tuple[GridIndexMap, Iterable[Edges]]:
         graph = self if directed else self.symmetrized()
         return graph.index_map, graph.block.edges()
+
+    def _summed_degrees(self) -> np.ndarray:
+        """The out-degree of each of this rank's vertices. DCSC sends only its stored rows."""
+        A, index_map = self.block.A, self.index_map
+        if not self.ranks.any(A.is_dcsc):
+            return index_map.sum_of_rows(A.degrees().astype(index_map.index))
+        lengths = np.diff(A.indptr).astype(np.int64)
+        rows, lengths = A.ids if A.is_dcsc else np.flatnonzero(lengths), lengths[lengths > 0]
+        owners, local = index_map.locate(rows + np.int64(index_map.first_row))
+        degrees = np.zeros(index_map.own_size, np.int64)
+        np.add.at(degrees, *self.ranks.column.route(owners // self.ranks.shape[1], local, lengths))
+        return degrees
 
     @cached
     def _mirrored(self) -> "GridGraph":
