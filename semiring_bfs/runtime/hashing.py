@@ -1,4 +1,4 @@
-"""A 64-bit mixing function, for the generators' random numbers and the grid's distribution."""
+"""A 64-bit mixing function, for the generators' random numbers."""
 
 import numpy as np
 

@@ -38,6 +38,13 @@ def test_the_largest_ids_are_dealt_exactly(v, pr, shift):
     assert d.to_global(*divmod(owners[0], 2), heads).tolist() == [v]
 
 
+@given(st.integers(0, 2**20), st.integers(1, 70_000), st.integers(0, 6))
+def test_dividing_by_a_multiplication_is_exact_up_to_its_limit(back, pr, shift):
+    vertices = (2**31 << shift) - 65 - back - np.arange(300)
+    small, large = (Distribution.of(n, pr, shift, vertices[:0]) for n in (vertices[0] + 1, 2**50))
+    assert np.array_equal(small.locate(vertices), large.locate(vertices))
+
+
 def by_degree():
     A = rmat(15)
     order = np.argsort(-np.diff(A.indptr))

@@ -23,8 +23,8 @@ from ..comm.process_grid import ProcessGrid
 # Entries are sent this many at a time, so that the buffers stay in the cache. On a large grid, a
 # batch has more: enough to fill a message to each peer.
 BATCH, _PER_PEER = 1 << 17, 1 << 12
-# Up to this many peers, a batch is grouped by one SIMD pass per peer. Such a pass takes about an
-# eighth as long as a counting sort for all peers.
+# Up to this many peers, a batch is grouped by one SIMD pass per peer. With AVX-512 a pass takes
+# about an eighth as long as a counting sort for all peers. Without it, only two passes pay.
 FEW_PEERS = 4
 
 #: Some entries, as arrays of their global rows, their global columns and perhaps their values.
@@ -126,7 +126,7 @@ class _Entries(NamedTuple):
         """The rows, columns and any values in order of peer, and how many go to each peer."""
         out = pool.empty(self.located.size, self.located.dtype).reshape(3, -1)
         counts = np.zeros((2, self.nobody + 1), np.int64)
-        if has_avx512() and peers <= FEW_PEERS and not self.values:
+        if peers <= (FEW_PEERS if has_avx512() else 2) and not self.values:
             _pack_by_peer(self.located, self.size, counts[0, :peers], out)
         else:
             _sort_by_peer(self.located, self.size, bool(self.values), counts, out)

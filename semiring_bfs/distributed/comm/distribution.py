@@ -78,8 +78,7 @@ import numpy as np
 
 from ...engines.fused.bits import lower_bound
 from ...runtime.communicator import Communicator
-from ...runtime.hashing import mix
-from ...runtime.intrinsics import i64, raw, scratch
+from ...runtime.intrinsics import i64, raw, scratch, u32
 from ...runtime.jit import helper, kernel
 
 # The largest shift. Stripes of 64 keep neighbours together, and move as whole words of a bitmap.
@@ -212,13 +211,14 @@ def sample_size(blocks: int) -> int:
 @helper
 def cyclic_owner(pr: int, shift: int, v: int) -> tuple[int, int]:
     """The grid row of index v, and v's number among that grid row's indices, without padding."""
-    stripe = v >> shift
-    # group = stripe // pr, in a form that vectorises: divide in floating point, and then correct
-    # the quotient by dividing the remainder.
-    group = i64(stripe * (1 / pr))
-    group += i64(np.floor((stripe - group * pr + 0.5) * (1 / pr)))
-    row = stripe - group * pr + _turn(pr, group)
-    return row - pr * (row >= pr), group << shift | v & ((1 << shift) - 1)
+    return _in_group(pr, shift, v, (v >> shift) // pr)
+
+
+@helper
+def _in_group(pr: int, shift: int, v: int, group: int) -> tuple[int, int]:
+    """`cyclic_owner`, given the group of v's stripe."""
+    row = u32(u32(v >> shift) - u32(u32(group) * u32(pr)) + u32(_turn(pr, group)))
+    return i64(min(row, u32(row - u32(pr)))), group << shift | v & ((1 << shift) - 1)
 
 
 @helper
@@ -237,8 +237,12 @@ def range_of(cuts: np.ndarray, pc: int, v: int) -> int:
 
 @helper
 def _turn(pr: int, group: int) -> int:
-    """The grid row that gets a group's first stripe: a hash, scaled to 0 … pr − 1."""
-    return i64(mix(np.uint64(group)) >> np.uint64(33)) * pr >> 31
+    """The grid row that gets a group's first stripe: a hash, scaled to 0 … pr − 1.
+
+    The hash has 32 bits, because AVX2 and NEON cannot multiply vectors of wider integers.
+    """
+    h = u32(u32(group) * u32(0x7FEB352D))
+    return i64(np.uint64(u32(u32(h ^ h >> u32(15)) * u32(0x846CA68B))) * np.uint64(u32(pr)) >> 32)
 
 
 @kernel
@@ -272,8 +276,19 @@ def locate_all(
     pr, pc, shift, cuts, gaps = d.pr, d.pc, d.shift, raw(d.cuts), raw(d.gaps)
     for k in range(size):
         grid_rows[k], columns[k], grid_columns[k] = 0, vertices[k], 0
-    for k in range(size if pr > 1 else 0):
-        grid_rows[k], columns[k] = cyclic_owner(pr, shift, i64(vertices[k]))
+    if pr > 1 and cuts[pc] >> shift < 1 << 31:
+        # Divide by multiplying with ⌈2**bits / pr⌉, which is exact for 31 bits, and vectorises.
+        bits = 32
+        while 1 << bits - 31 < pr:
+            bits += 1
+        inverse = np.uint64(u32(((1 << bits) + pr - 1) // pr))
+        for k in range(size):
+            v = i64(vertices[k])
+            group = i64(np.uint64(u32(v >> shift)) * inverse >> np.uint64(bits))
+            grid_rows[k], columns[k] = _in_group(pr, shift, v, group)
+    elif pr > 1:
+        for k in range(size):
+            grid_rows[k], columns[k] = cyclic_owner(pr, shift, i64(vertices[k]))
     if pc > 1:
         gap = scratch(STRIP)
         ranges_of(cuts, gaps, pc, vertices, size, grid_columns, gap)
