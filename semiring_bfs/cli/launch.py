@@ -113,8 +113,8 @@ def _check_one_command(ranks: "ProcessGrid", name: str, flags: Flags) -> None:
     # to see it. If the paths differ, they must be copies of one file.
     if name in ("convert", "measure"):
         file = flags["file"]
-        paths = ranks.world.comm.allgather(file if file == "-" else os.path.abspath(file))
-        if len(set(paths)) > 1:
+        path = file if file == "-" else os.path.abspath(file)
+        if ranks.any(path != ranks.world.comm.bcast(path)):
             check_one_file(ranks, file)
 
 

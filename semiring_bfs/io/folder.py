@@ -5,29 +5,30 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-import numpy as np
-
 from ..checks.values import shown
 from ..runtime.communicator import Share
 from .errors import FileFault, blaming
 from .source import MOST_LAYERS, Source
 
+#: The size of each part, by its path within the folder.
+Listing = dict[str, int]
 _SERIAL = re.compile(r"[0-9a-f]{8}(-?[0-9a-f]{4}){4}[0-9a-f]{8}|\d+")
 
 
 class Folder:
-    """A folder of parts. Its `name`, `layers` and `notes` serve as those of a `Source` do."""
+    """A folder of parts. Its `name`, `layers` and `notes` serve as those of a `Source` do.
 
-    def __init__(self, path: str) -> None:
-        self.name, self.paths = path, part_files(path)
+    `parts` is what `listing` gives for the folder, if the caller has that already.
+    """
+
+    def __init__(self, path: str, parts: Listing | None = None) -> None:
+        parts = parts or listing(path)
+        self.name, self.paths = path, [os.path.join(path, name) for name in parts]
+        self.sizes = [*parts.values()]
         self.layers = [f"a folder of {len(self.paths):,} part{'s' * (len(self.paths) > 1)}"]
         self.notes: list[str] = []
         #: Columns that are kept in the names of folders, such as year=2024.
-        self.keys = {
-            name.partition("=")[0]
-            for p in self.paths
-            for name in Path(p).relative_to(path).parts[:-1]
-        }
+        self.keys = {name.partition("=")[0] for p in parts for name in Path(p).parts[:-1]}
         if (Path(path) / "_temporary").exists() and not (Path(path) / "_SUCCESS").exists():
             self.notes.append("it has _temporary and no _SUCCESS, so some parts may be missing")
 
@@ -37,14 +38,19 @@ class Folder:
     def shared_out(self, share: Share) -> Iterator[tuple[Source, Share]]:
         """The parts that a share reads, each with the share of that part to read.
 
-        Parts are handed out whole, balanced by their sizes. If there are fewer parts than shares,
-        and all are plain files, each share reads a piece of every part.
+        A share is a range of the parts' concatenated bytes, and gets the parts whose middle lies in
+        that range. If there are fewer parts than shares, a plain file is cut between the shares
+        that it overlaps. Only those parts are opened.
         """
-        if len(self.paths) < share.parts and all(source.is_plain for source in self.sources()):
-            return ((source, share) for source in self.sources())
-        sizes = np.array([os.path.getsize(path) for path in self.paths])
-        owners = (np.cumsum(sizes) - sizes / 2) * share.parts // sizes.sum()
-        return ((self._open(self.paths[k]), Share()) for k in np.flatnonzero(owners == share.part))
+        (first, last), end = share.of(0, sum(self.sizes)), 0
+        for path, size in zip(self.paths, self.sizes, strict=True):
+            start, end = end, end + size
+            if (overlap := min(last, end) - max(first, start)) <= 0:
+                continue
+            if len(self.paths) < share.parts and (source := self._open(path)).is_plain:
+                yield source, Share(max(first - start, 0), size, overlap)
+            elif first <= start + size // 2 < last:
+                yield self._open(path), Share()
 
     def _open(self, path: str) -> Source:
         with blaming(path):
@@ -53,8 +59,8 @@ class Folder:
         return source
 
 
-def part_files(path: str) -> list[str]:
-    """The paths of the non-empty parts, in order. Names that start with . or _ are left out."""
+def listing(path: str) -> Listing:
+    """The folder's non-empty parts, in order. Names that start with . or _ are left out."""
     if any((Path(path) / log).is_dir() for log in ("_delta_log", ".hoodie")):
         raise FileFault("this table's log says which files are current; export it as Parquet")
     files = sorted(_files(Path(path), 0), key=lambda file: _in_order(str(file)))
@@ -63,7 +69,8 @@ def part_files(path: str) -> list[str]:
     if not alike and not all(re.match(r"part[-._]\d", file.name) for file in files):
         listed = ", ".join(map(shown, [*patterns.values()][:4]))
         raise FileFault(f"the folder's files ({listed}) are not parts of one table; name one")
-    if not (filled := [str(file) for file in files if file.stat().st_size]):
+    sizes = {str(file.relative_to(path)): file.stat().st_size for file in files}
+    if not (filled := {name: size for name, size in sizes.items() if size}):
         raise FileFault("the folder holds no part files")
     return filled
 

@@ -19,7 +19,7 @@ from . import relabel
 from .detect import detect
 from .edges import ONE_WAY, Edges, Options
 from .errors import FileFault, blaming
-from .folder import Folder
+from .folder import Folder, Listing
 from .formats import parts
 from .source import Source
 
@@ -84,14 +84,17 @@ def file_name(path: object) -> str:
 
 
 @contextlib.contextmanager
-def opened(path: object, *, shared: bool = False) -> Iterator[Source | Folder]:
+def opened(
+    path: object, *, shared: bool = False, parts: Listing | None = None
+) -> Iterator[Source | Folder]:
     """Open a file or a folder, and add its name to any fault raised in the block.
 
     If ranks are to read a `shared` file in shares, it must not be compressed or in an archive;
-    otherwise this raises `NotShareable`.
+    otherwise this raises `NotShareable`. `parts` spares a folder from being listed again.
     """
     with blaming(name := file_name(path)):
-        source = Folder(name) if name != "-" and os.path.isdir(name) else Source(name, shared)
+        is_folder = name != "-" and os.path.isdir(name)
+        source = Folder(name, parts) if is_folder else Source(name, shared)
     with blaming(source.name):
         yield source
 

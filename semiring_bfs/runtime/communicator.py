@@ -15,14 +15,16 @@ from .threads import default_threads
 
 
 class Share(NamedTuple):
-    """One of `parts` nearly equal shares of some work. `part` counts from 0."""
+    """Some work in `parts` nearly equal parts, of which this share has `width`, from `part` on."""
 
     part: int = 0
     parts: int = 1
+    width: int = 1
 
     def of(self, start: int, stop: int) -> tuple[int, int]:
         """The start and the stop of this share of range(start, stop)."""
-        first, last = (start + (stop - start) * k // self.parts for k in (self.part, self.part + 1))
+        ends = self.part, self.part + self.width
+        first, last = (start + (stop - start) * k // self.parts for k in ends)
         return first, last
 
 

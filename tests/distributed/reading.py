@@ -1,7 +1,9 @@
 """The cases of `cases.py` that read files."""
 
+import builtins
 import gzip
 import io
+import os
 from functools import partial
 
 import numpy as np
@@ -42,6 +44,10 @@ def files_read_as_on_one_machine(grid, folder):
         ("4 2\n2\n1 3\n2\n\n", {}),
         (gzip.compress(TEXT.encode()), {}),
         (table.getvalue(), {}),
+        (
+            saved(partial(pq.write_table, pa.table({"a": [1, 2], "b": [2, 3]}), row_group_size=1)),
+            {},
+        ),
         (EDGES.astype("<i8").tobytes(), {"format": "graph500"}),
     ]
     for number, (content, options) in enumerate(files):
@@ -111,7 +117,36 @@ def ranks_share_out_the_parts_of_a_folder(grid, folder):
         assert bfs(D, 1).level_sizes == bfs(G, 1).level_sizes
 
 
+def a_rank_opens_only_its_own_parts(grid, folder):
+    path, touched = folder / "many", set()
+    path.mkdir(exist_ok=True)
+    for k in range(60):
+        written(grid, path / f"part-{k}.txt", "".join(f"{k} {v}\n" for v in range(1000, 4000)))
+
+    def watched(function):
+        return lambda name, *rest, **more: touched.add(str(name)) or function(name, *rest, **more)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(builtins, "open", watched(open))
+        patch.setattr(os, "stat", watched(os.stat) if grid.rank else os.stat)
+        assert DistMatrix.read(grid, path).nnz == 60 * 3000
+    assert 60 / grid.size <= sum("part-" in name for name in touched) + 1 <= 60 / grid.size + 9
+
+
+def copies_of_a_folder_are_compared_in_full(grid, folder):
+    (path := folder / f"copy{grid.rank}").mkdir()
+    for k in range(3):
+        (path / f"part-{k}.txt").write_text(TEXT)
+    assert DistMatrix.read(grid, path).nnz == Graph.from_edges(*EDGES.T).nnz
+    if grid.size > 1:
+        (path / "part-1.txt").write_text(TEXT[:-2] + "01"[grid.rank == grid.size - 1] + "\n")
+        with pytest.raises(ValueError, match=f"differs from .* on rank {grid.size - 1}"):
+            DistMatrix.read(grid, path)
+
+
 CASES = [
+    a_rank_opens_only_its_own_parts,
+    copies_of_a_folder_are_compared_in_full,
     files_read_as_on_one_machine,
     each_rank_reads_and_names_only_its_share,
     faulty_files_are_refused_on_every_rank,

@@ -1,12 +1,13 @@
 """Read a file onto the grid: a share per rank where the format allows, else through rank 0."""
 
-from collections import Counter
+import operator
 
 import numpy as np
 
 from ...io import reading, relabel
 from ...io.edges import ONE_WAY, Edges, Options
 from ...io.errors import NotShareable, blaming
+from ...io.folder import Listing
 from ...model.labelling import narrowed
 from ...model.names import IntegerLabels, Names
 from ..comm.process_grid import ProcessGrid
@@ -21,9 +22,9 @@ _Share = tuple[Edges, list[str], list[str]]
 
 def read(ranks: ProcessGrid, storage: str, path: object, options: Options) -> GridGraph:
     """`DistMatrix.read`, once its options are checked. Collective."""
-    piped = check_one_file(ranks, path)
+    is_pipe, parts = check_one_file(ranks, path)
     ranks.check_same("the options for reading", options)
-    if not piped and ranks.size > 1 and (shared := _read_share(ranks, path, options)):
+    if not is_pipe and ranks.size > 1 and (shared := _read_share(ranks, path, parts, options)):
         return _from_shares(ranks, path, shared, options, storage)
     if options.values is not False:
         return _weighted_from_first(ranks, path, options, storage)
@@ -53,11 +54,13 @@ def _weighted_from_first(
     return _built(ranks, edges, arrays, grid_names, directed, notes, options, storage)
 
 
-def _read_share(ranks: ProcessGrid, path: object, options: Options) -> _Share | None:
+def _read_share(
+    ranks: ProcessGrid, path: object, parts: Listing | None, options: Options
+) -> _Share | None:
     """Read this rank's share of the file. Returns None on all ranks if any cannot. Collective."""
     fault, shareable, in_shares = None, True, ranks.in_equal_shares()
     try:
-        with in_shares, reading.opened(path, shared=True) as source:
+        with in_shares, reading.opened(path, shared=True, parts=parts) as source:
             edges = reading.read_edges(source, options, ranks.share)
             if isinstance(edges, Edges):
                 edges.check_values(options)
@@ -73,10 +76,10 @@ def _read_share(ranks: ProcessGrid, path: object, options: Options) -> _Share | 
             raise fault
     assert isinstance(edges, Edges)  # A format that gives a finished graph is not shareable.
     if options.values is not False:  # One rank's numbers may show how another's are to be read.
-        tally: Counter[str] = ranks.world.comm.allreduce(edges.tally)
+        tally = ranks.world.combined(edges.tally, operator.add)
         if again := edges.options_to_read_again(options, tally):
             del edges
-            return _read_share(ranks, path, again)
+            return _read_share(ranks, path, parts, again)
     return edges, source.notes, source.layers
 
 
@@ -85,13 +88,13 @@ def _from_shares(
 ) -> GridGraph:
     """Check all ranks' shares as one file, number the vertices, and build. Collective."""
     edges, notes, layers = share
-    reports = ranks.world.comm.allgather((edges.tally, notes))
-    tally: Counter[str] = sum((tally for tally, _ in reports), Counter())
+    tally = ranks.world.combined(edges.tally, operator.add)
+    everyones = ranks.world.combined({*notes}, operator.or_)
     with ranks.collective_errors(), blaming(reading.file_name(path)):
         edges.check(tally)
     names, directed = _relabel(ranks, edges), edges.is_directed(options.directed, tally)
     arrays = relabel.joined(edges, by_row=options.directed is None)
-    notes = edges.report(options, tally, layers) + sorted({n for _, more in reports for n in more})
+    notes = edges.report(options, tally, layers) + sorted(everyones)
     return _built(ranks, edges, arrays, names, directed, notes, options, storage)
 
 

@@ -138,13 +138,13 @@ def _read(
     present = [name for name in dict.fromkeys(wanted) if name is not None]
     if absent := [name for name in present if name not in file.schema_arrow.names]:
         raise FileFault(f"it has no column {shown(absent[0])}, unlike the first part")
-    memory.require(16 * rows // share.parts, f"the declared table of {rows:,} edges")
     # Ranks that fall in the same row group each decode it, but keep only their own rows.
     first, last = share.of(0, rows)
+    memory.require(16 * (last - first), f"the declared table of {rows:,} edges")
     heights = (file.metadata.row_group(g).num_rows for g in range(file.num_row_groups))
     starts = np.cumsum([0, *heights])
     groups = [g for g in range(file.num_row_groups) if starts[g] < last and starts[g + 1] > first]
-    at = int(starts[groups[0]]) if groups else 0
+    at = int(starts[groups[0]]) if groups else last
     tail, head, weight, kind = wanted
     batches = file.iter_batches(1 << 18, groups, present, default_threads() > 1) if groups else ()
     for whole in batches:
