@@ -46,11 +46,11 @@ class Buckets(NamedTuple):
 
     @classmethod
     def of(
-        cls, nrows: int, shares: Sequence[tuple[np.ndarray, np.ndarray]], mirror: bool
+        cls, nrows: int, shares: Sequence[tuple[np.ndarray, np.ndarray]], mirror: bool, bits: int
     ) -> "Buckets":
-        """Count and lay out the buckets. shares[t] holds thread t's (rows, columns)."""
+        """Count and lay out about 2**bits buckets. shares[t] holds thread t's (rows, columns)."""
         # The shift is capped so that a row's offset within its bucket fits in a uint16.
-        shift = min(max(nrows.bit_length() - 1 - BUCKET_BITS, 0), 15)
+        shift = min(max(nrows.bit_length() - 1 - bits, 0), 15)
         counts = np.zeros((len(shares), (nrows >> shift) + 1), np.int64)
         in_parallel(lambda t: _count(*shares[t], mirror, shift, counts[t]), len(shares))
         cursors = (np.cumsum(counts.T).reshape(counts.T.shape) - counts.T).T.copy()
@@ -156,7 +156,7 @@ def _sort_in_buckets(
 ) -> np.ndarray:
     """Sort by the module's method. Returns the column indices, and fills the zeroed `degrees`."""
     shares = list(zip(np.array_split(rows, threads), np.array_split(columns, threads), strict=True))
-    buckets = Buckets.of(len(degrees), shares, mirror)
+    buckets = Buckets.of(len(degrees), shares, mirror, BUCKET_BITS)
     shift, cursors, starts = buckets
     indices, kept = np.empty(starts[-1], columns.dtype), np.zeros(len(starts) - 1, np.int64)
 

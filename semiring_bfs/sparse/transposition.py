@@ -19,6 +19,10 @@ from . import build
 from .build import append
 from .csr import CSR, index_type, offset_type
 
+# Fewer buckets make the scatter faster. They can be larger than those of `build.py`, because each
+# is then sorted in one pass.
+_BUCKET_BITS = 9
+
 
 def transpose(rows: CSR, threads: int | None = None, spare: np.ndarray | None = None) -> CSR:
     """The transposed pattern, as sorted CSR. A repeated entry may stay repeated.
@@ -52,7 +56,9 @@ def _in_buckets(rows: CSR, threads: int | None, spare: np.ndarray | None) -> CSR
     marks = np.array([rows.nnz * k // parts for k in range(parts + 1)], rows.indptr.dtype)
     ranges = list(pairwise(rows.indptr.searchsorted(marks).tolist()))
     shares = [rows.indices[rows.indptr[a] : rows.indptr[b]] for a, b in ranges]
-    buckets = build.Buckets.of(rows.ncols, [(share, share) for share in shares], mirror=False)
+    buckets = build.Buckets.of(
+        rows.ncols, [(share, share) for share in shares], False, _BUCKET_BITS
+    )
     shift, cursors, starts = buckets
 
     def scatter_and_order(first: int, last: int) -> None:
