@@ -72,9 +72,13 @@ class _Watched:
             self._with([((*given, 0)[1], _pickled(given[0]))], [])
         elif name == "gather":
             self._with([], [(peer, _pickled(v)) for peer, v in enumerate(result) if peer != rank])
+        elif name == "scatter" and given[0] is None:
+            self._with([], [(given[1], _pickled(result))])
+        elif name == "scatter":
+            self._with(enumerate(map(_pickled, given[0])), [])
         elif name in ("Allreduce", "Allgather", "Allgatherv"):
             self._along_a_tree(np.asarray(given[1][0] if name[-1] == "v" else given[1]).nbytes)
-        elif name in ("allreduce", "allgather", "bcast"):
+        elif name in ("allreduce", "exscan", "bcast"):
             self._along_a_tree(_pickled(result))
         else:
             raise NotImplementedError(f"{name} is not counted")

@@ -34,6 +34,8 @@ class Options(NamedTuple):
     values: bool | int | str = False
     #: How to read weights such as 1.250. A first reading of the file decides that.
     marks: Marks = Marks()
+    #: Whether a first reading has found the names of a tentative header among the vertices.
+    header_is_an_edge: bool = False
 
     @property
     def needs_weights(self) -> bool:
@@ -98,6 +100,8 @@ class Edges:
     may_be_empty: bool = False
     confirm: str = ""  # The flag that asks for this reading of a table.
     notes: list[str] = field(default_factory=list)
+    skipped: str | None = None  # A note on the first comment that could be an edge.
+    header_is_tentative: bool = False  # The first row was skipped, but may be an edge.
     # The table that numbered the text ids in `parts`, if there were many.
     interner: Interner | None = None
 
@@ -133,9 +137,12 @@ class Edges:
             raise FileFault(f"values= finds no weights in {self.form}")
 
     def options_to_read_again(self, options: Options, tally: Counter[str]) -> Options | None:
-        """The options for a second reading, if the first misread weights such as 1.250."""
+        """The options for a second reading, if the first misread a header or the weights."""
+        if self.header_is_tentative and tally["suspects"]:
+            return options._replace(header_is_an_edge=True)
         marks = settled(tally, self.usual_mark)[0]
-        return None if marks == options.marks else options._replace(marks=marks)
+        is_settled = options.values is False or marks == options.marks
+        return None if is_settled else options._replace(marks=marks)
 
     def is_directed(self, asked: bool | None, tally: Counter[str]) -> bool:
         said = self.undirected or self.mirrored or 0 < tally["both ways"] == tally["rows"]

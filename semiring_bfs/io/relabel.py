@@ -1,8 +1,12 @@
 """Turn a file's ids into positions, and note what is odd about them."""
 
+import contextlib
+from collections.abc import Iterator
 from decimal import Decimal
+from typing import NamedTuple
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..checks.values import shown
@@ -14,21 +18,27 @@ from .edges import Edges, declared_graph
 from .numbers import are_numbers
 
 _FLOAT = r"^-?((0|[1-9][0-9]{0,14})\.0|[0-9]\.[0-9]{18}e\+(0[0-9]|1[0-4]))$"
+_EXAMPLES = 100
 
 
 def relabel(edges: Edges) -> Names:
     """Replace the ids in `edges.parts` by positions, and return the names of the positions."""
     if edges.names is not None:
         return edges.names
+    with columns_of(edges) as columns:
+        if all(isinstance(ids, np.ndarray) for ids in columns):
+            return _integers(columns, edges.declared_vertices)
+        return _text(columns, edges)
+
+
+@contextlib.contextmanager
+def columns_of(edges: Edges) -> Iterator[list[Ids]]:
+    """Take the tails and heads out of the parts, and put back what the block leaves in the list."""
     columns = [ids for part in edges.parts for ids in part[:2]]
     edges.parts = [part._replace(tails=None, heads=None) for part in edges.parts]
-    if all(isinstance(ids, np.ndarray) for ids in columns):
-        names = _integers(columns, edges.declared_vertices)
-    else:
-        names = _text(columns, edges)
+    yield columns
     numbered = zip(edges.parts, columns[::2], columns[1::2], strict=True)
     edges.parts = [part._replace(tails=tails, heads=heads) for part, tails, heads in numbered]
-    return names
 
 
 def joined(edges: Edges, by_row: bool) -> list[np.ndarray]:
@@ -70,38 +80,73 @@ def _integers(columns: list[np.ndarray], declared: int | None) -> Names:
 def _text(columns: list[Ids], edges: Edges) -> Names:
     """Number text ids in place, and add a note to `edges` for anything odd about them."""
     labels = number_text(columns, edges.interner)
-    integer = pc.match_substring_regex(labels, INTEGER)
-    others = labels.filter(pc.invert(integer))
-    # The ids are integers that exceed 64 bits, or that were saved as floats.
-    if not edges.exact_text and _are_whole(others):
-        if len(others):
-            edges.notes.append(f"ids such as {shown(others[0].as_py())} are read as integers")
-        return as_integer_labels([int(Decimal(label)) for label in labels.to_pylist()], columns)
-    if alike := _look_alikes(labels):
-        edges.notes.append(f"labels such as {alike} look alike, but are different vertices")
-    if len(others) and not edges.exact_text:
-        example = shown(others[0].as_py())
-        if 2 * len(others) <= len(labels):
-            edges.notes.append(f"all ids are read as text, because of ids such as {example}")
-        elif are_numbers(others[:100]).all():
-            note = f"ids such as {example} are not plain integers, and are read as text"
-            edges.notes.append(note)
+    edges.notes += [edges.skipped] if edges.skipped else []
+    if (census := Census.of(labels)).are_integers(edges):
+        edges.notes += census.notes_on_integers()
+        return as_integer_labels(integers(labels), columns)
+    edges.notes += census.notes_on_text(edges, _look_alikes(labels))
     return TextLabels(labels.to_numpy(zero_copy_only=False))
 
 
-def _look_alikes(labels: ArrowArray) -> str | None:
-    """Two labels that differ only in letter case, in a final .0, or in the coding of accents."""
-    plain = pc.all(pc.string_is_ascii(labels)).as_py()
-    folded = pc.ascii_lower(labels) if plain else pc.utf8_lower(pc.utf8_normalize(labels, "NFKD"))
-    if pc.any(pc.ends_with(folded, ".0")).as_py():
-        folded = pc.replace_substring_regex(folded, r"^(-?[0-9]+)\.0$", r"\1")
-    if folded.equals(labels):
-        return None
-    counts = pc.value_counts(folded)
+class Census(NamedTuple):
+    """What the notes need to know of some sorted labels. Those of consecutive ranges add up."""
+
+    labels: int
+    others: int  # How many of the labels are not plain integers.
+    examples: list[str]  # The first of those.
+    are_whole: bool  # Whether all of those are integers that were saved as floats.
+
+    @classmethod
+    def of(cls, labels: ArrowArray) -> "Census":
+        others = labels.filter(pc.invert(pc.match_substring_regex(labels, INTEGER)))
+        return cls(len(labels), len(others), others[:_EXAMPLES].to_pylist(), _are_whole(others))
+
+    def plus(self, later: "Census") -> "Census":
+        counts = self.labels + later.labels, self.others + later.others
+        examples = (self.examples + later.examples)[:_EXAMPLES]
+        return Census(*counts, examples, self.are_whole and later.are_whole)
+
+    def are_integers(self, edges: Edges) -> bool:
+        """Whether the ids are integers that exceed 64 bits, or that were saved as floats."""
+        return self.are_whole and not edges.exact_text
+
+    def notes_on_integers(self) -> list[str]:
+        return [f"ids such as {shown(first)} are read as integers" for first in self.examples[:1]]
+
+    def notes_on_text(self, edges: Edges, alike: list[str]) -> list[str]:
+        """`alike` holds two labels that look alike, or none."""
+        pair = " and ".join(map(shown, alike))
+        notes = [f"labels such as {pair} look alike, but are different vertices"] * bool(alike)
+        if self.others and not edges.exact_text:
+            example = shown(self.examples[0])
+            if 2 * self.others <= self.labels:
+                notes.append(f"all ids are read as text, because of ids such as {example}")
+            elif are_numbers(pa.array(self.examples, pa.large_string())).all():
+                notes.append(f"ids such as {example} are not plain integers, and are read as text")
+        return notes
+
+
+def integers(labels: ArrowArray) -> list[int]:
+    """The values of labels that `Census.are_integers` has accepted."""
+    return [int(Decimal(label)) for label in labels.to_pylist()]
+
+
+def folded(labels: ArrowArray) -> ArrowArray:
+    """The labels without their letter case, a final .0, and the coding of their accents."""
+    is_ascii = pc.all(pc.string_is_ascii(labels), min_count=0).as_py()
+    plain = pc.ascii_lower(labels) if is_ascii else pc.utf8_lower(pc.utf8_normalize(labels, "NFKD"))
+    if pc.any(pc.ends_with(plain, ".0")).as_py():
+        return pc.replace_substring_regex(plain, r"^(-?[0-9]+)\.0$", r"\1")
+    return plain
+
+
+def _look_alikes(labels: ArrowArray) -> list[str]:
+    """The first label that is the same as another once both are `folded`, and that other one."""
+    if (plain := folded(labels)).equals(labels):
+        return []
+    counts = pc.value_counts(plain)
     repeated = counts.field("values").filter(pc.greater(counts.field("counts"), 1))
-    if not len(repeated):
-        return None
-    return " and ".join(map(shown, labels.filter(pc.equal(folded, repeated[0]))[:2].to_pylist()))
+    return labels.filter(pc.equal(plain, repeated[0]))[:2].to_pylist() if len(repeated) else []
 
 
 def _are_whole(texts: ArrowArray) -> bool:

@@ -62,14 +62,12 @@ def read_table(
         if shortcut and table is not None and (quick := shortcut(table)) is not None:
             return quick
         quoted = dialect.quotes and b'"' in chunk.data
-        if quoted and share.parts > 1:  # A share might start inside a quoted field.
-            raise NotShareable
         fields = _scanned(chunk, dialect) or (None if quoted else _split_plain(chunk, dialect))
         return convert(fields) if fields else None
 
     start, stop = 0, None
     if share.parts > 1:
-        start, stop = _byte_range(source, dialect.skip, share)
+        start, stop = byte_range(source, dialect.skip, share)
     chunks = _after(text.chunks(source, None, start, stop), dialect.skip if stop is None else 0)
     if dialect.blanks:
         spaces = bytes.maketrans(dialect.blanks, b" " * len(dialect.blanks))
@@ -86,12 +84,14 @@ def read_table(
                 fields, open_record = _split_quoted(chunk, dialect)
                 result = convert(fields)
             yield result
+        # Unless the share before it ends like this, a share starts outside any quotes.
+        if open_record and stop not in (None, source.size):
+            raise NotShareable
         if open_record:
             raise FileFault("a quotation mark is never closed", open_record.line)
     except FileFault as fault:
         if fault.line and start:  # A share counts its lines from its own start.
-            before = text.chunks(source, None, 0, start)
-            fault.line += sum(chunk.data.count(b"\n") for chunk in before)
+            fault.line += text.lines_before(source, start)
         raise
 
 
@@ -233,7 +233,7 @@ def _after(chunks: Iterable[Chunk], skip: int) -> Iterator[Chunk]:
             yield Chunk(parts[-1], skip + 1)
 
 
-def _byte_range(source: Source, skip: int, share: Share) -> tuple[int, int]:
+def byte_range(source: Source, skip: int, share: Share) -> tuple[int, int]:
     """The range of bytes that a share reads.
 
     The body is cut into equal parts, and a share gets the lines that start in its part.

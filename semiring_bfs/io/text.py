@@ -74,6 +74,11 @@ def lines(source: Source) -> Iterator[tuple[int, str]]:
         yield from enumerate(chunk.data.decode().split("\n")[:-1], chunk.line)
 
 
+def lines_before(source: Source, start: int) -> int:
+    """The number of lines above a byte at which one starts."""
+    return sum(_line_count(chunk.data) for chunk in chunks(source, None, 0, start)) if start else 0
+
+
 def _line_count(data: bytes) -> int:
     return int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n")))
 

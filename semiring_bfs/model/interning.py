@@ -85,6 +85,14 @@ class Interner:
             _refill(self._slots, self._entries, self._used, self._seed)
 
 
+def hashes_of(strings: ArrowArray, seed: int) -> np.ndarray:
+    """A 64-bit hash of each string."""
+    hashes = np.empty(len(strings), np.int64)
+    for at in range(0, len(strings), _BATCH):
+        _hash_all(*bytes_of(strings[at : at + _BATCH]), seed, hashes[at:])
+    return hashes
+
+
 def bytes_of(strings: ArrowArray) -> tuple[np.ndarray, np.ndarray]:
     """The strings' concatenated bytes, and offsets: string i is text[ends[i]:ends[i + 1]].
 
@@ -94,7 +102,7 @@ def bytes_of(strings: ArrowArray) -> tuple[np.ndarray, np.ndarray]:
     _, offsets, data = strings.buffers()
     kind = np.int64 if pa.types.is_large_string(strings.type) else np.int32
     ends = np.frombuffer(offsets, kind, len(strings) + 1, strings.offset * kind().itemsize)
-    text = b"".join([memoryview(data)[ends[0] : ends[-1]], bytes(8 * _SHORT)])
+    text = b"".join([memoryview(data or b"")[ends[0] : ends[-1]], bytes(8 * _SHORT)])
     return np.frombuffer(text, np.uint8), ends.astype(np.int64) - int(ends[0])
 
 
@@ -139,6 +147,13 @@ def _holds(entry: np.ndarray, offset: int, byte: np.ndarray, start: int, stop: i
     for j in range(_SHORT, (stop - start + 7) >> 3):
         differences |= entry[offset + 1 + j] ^ _word(byte, start + 8 * j, stop)
     return differences == 0
+
+
+@kernel
+def _hash_all(text: np.ndarray, ends: np.ndarray, seed: int, hashes: np.ndarray) -> None:
+    """Hash each string of a batch from `bytes_of`."""
+    for i in range(len(ends) - 1):
+        hashes[i] = _hash(raw(text), ends[i], ends[i + 1], seed)
 
 
 @kernel

@@ -196,9 +196,13 @@ class ObjectLabels(IntegerLabels):
     def parse(self, text: str) -> Vertex:
         if not self.n or not isinstance(self.values[0], str):
             return super().parse(text)
-        # The command line and the file may encode an accented letter differently.
-        spellings = [text, *(unicodedata.normalize(form, text) for form in ("NFC", "NFD"))]
-        return next((name for name in spellings if self.find(name) is not None), text)
+        return next((name for name in spellings(text) if self.find(name) is not None), text)
+
+    def resembling(self, name: Vertex) -> list[Vertex]:
+        """Up to three labels that are spelled much like `name`, the closest first."""
+        wanted = (name if isinstance(name, str) else shown(name)).strip().casefold()[:100]
+        texts = {str(label).casefold(): label for label in self.values[:_MOST_SUGGESTED]}
+        return [texts[text] for text in difflib.get_close_matches(wanted, texts, 3)]
 
     def _is_foreign(self, name: object) -> bool:
         return False
@@ -207,10 +211,8 @@ class ObjectLabels(IntegerLabels):
         return any(isinstance(label, kind) for label in self.values[:_MOST_SUGGESTED])
 
     def _hint(self, name: Vertex) -> str:
-        wanted = (name if isinstance(name, str) else shown(name)).strip().casefold()[:100]
-        texts = {str(label).casefold(): label for label in self.values[:_MOST_SUGGESTED]}
-        if close := difflib.get_close_matches(wanted, texts, 3):
-            return f"did you mean {' or '.join(shown(texts[text]) for text in close)}?"
+        if close := self.resembling(name):
+            return f"did you mean {' or '.join(map(shown, close))}?"
         return f"the labels look like {', '.join(map(shown, self.values[:3]))}"
 
 
@@ -230,6 +232,11 @@ class TextLabels(ObjectLabels):
 # Only this many labels are considered for a hint. Comparing their spellings takes about a second.
 _MOST_SUGGESTED = 200_000
 _CONVERT_FLOATS = "; convert floats with int(v) or .astype(int)"
+
+
+def spellings(text: str) -> list[str]:
+    """The text, and its other codings: a command line and a file may encode accents differently."""
+    return [text, *(unicodedata.normalize(form, text) for form in ("NFC", "NFD"))]
 
 
 def _is_same_kind(name: Vertex, label: Vertex) -> bool:

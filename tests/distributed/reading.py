@@ -144,7 +144,63 @@ def copies_of_a_folder_are_compared_in_full(grid, folder):
             DistMatrix.read(grid, path)
 
 
+WORDS = "".join(f"w{u},w{v}\n" for u, v in EDGES)
+LABELLED = {
+    "words": WORDS,
+    "two rows": "ann,bob\nbob,cy\n",
+    "quoted": "from,to\n" + "".join(f'"a, {u}","a, {v}"\n' for u, v in EDGES),
+    "one word, at the end": TEXT + "5 word\n",
+    "alike": "from,to\n" + WORDS + "W7,\u00e9\nw7,e\u0301\n",
+    "floats": "".join(f"{u - 40}.0,{v - 40}\n" for u, v in EDGES),
+    "past 64 bits": TEXT + f"{2**70} {-(2**80)}\n1 {2**70}\n",
+    "decimals": "".join(f"{u}.5 {v}.5\n" for u, v in EDGES),
+    "a comment": "from,to\n" + WORDS + "#python,#numpy\nw1,w2\n",
+    "a header that is an edge": "ann,bob\n" + WORDS + "bob,w1\n",
+    "a header above numbers": "ann,bob\n" + TEXT.replace(" ", ",") + "bob,1\n",
+    "two sides": "% bip\n" + TEXT,
+    "parquet": saved(
+        partial(pq.write_table, pa.table(dict(zip("ab", EDGES.T.astype(str), strict=True))))
+    ),
+}
+
+
+def message(call, *arguments):
+    with pytest.raises((ValueError, TypeError)) as caught:
+        call(*arguments)
+    return str(caught.value)
+
+
+def labels_are_numbered_as_on_one_machine(grid, folder):
+    for name, content in LABELLED.items():
+        G = read_graph(path := written(grid, folder / f"{name}.dat", content))
+        with pytest.MonkeyPatch.context() as patch:
+            if grid.size > 1:
+                patch.delattr(reading, "read")  # No rank may read it whole.
+            D = DistMatrix.read(grid, path)
+        assert (D.n, D.nnz, D.notes) == (G.n, G.nnz, G.notes), name
+        assert inside(D).names.part.n <= 1.5 * D.n / grid.size + 2, name
+        source, end = G.labels[[D.n // 2, -1]].tolist()
+        serial, result = bfs(G, source), bfs(D, source)
+        assert (result.path_to(end), D.index(end)) == (serial.path_to(end), G.n - 1), name
+        for text in "w7", "7", "\u00e9", "x":
+            assert inside(D).names.parse(text) == inside(G).names.parse(text), name
+        for unknown in "w7x", "?", 10**9:
+            assert message(bfs, D, unknown) == message(bfs, G, unknown), name
+        if whole := result.gather(grid.size - 1):
+            assert np.array_equal(whole.parents, serial.parents), name
+            assert whole.labels.tolist() == G.labels.tolist(), name
+
+
+def labels_that_one_rank_has_read_are_spread_too(grid, folder):
+    path = written(grid, folder / "words.csv.gz", gzip.compress(WORDS.encode()))
+    G, D = read_graph(path), DistMatrix.read(grid, path)
+    assert inside(D).names.part.n <= D.n / grid.size + 1
+    assert bfs(D, "w1").path_to("w9") == bfs(G, "w1").path_to("w9")
+
+
 CASES = [
+    labels_are_numbered_as_on_one_machine,
+    labels_that_one_rank_has_read_are_spread_too,
     a_rank_opens_only_its_own_parts,
     copies_of_a_folder_are_compared_in_full,
     files_read_as_on_one_machine,

@@ -69,6 +69,10 @@ class Channel:
         """The elementwise maximum over all ranks (MPI_Allreduce). Collective."""
         return self._reduce(values, self.mpi.MAX)
 
+    def sum_below(self, value: int) -> int:
+        """The sum over the ranks below this one (MPI_Exscan). Collective."""
+        return self.comm.exscan(value) or 0  # type: ignore[attr-defined]
+
     def combined(self, value: T, combine: Callable[[T, T], T]) -> T:
         """The ranks' Python objects, combined in order of rank along a tree. Collective."""
         return self.comm.allreduce(value, combine)

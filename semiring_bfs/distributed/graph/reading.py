@@ -8,12 +8,12 @@ from ...io import reading, relabel
 from ...io.edges import ONE_WAY, Edges, Options
 from ...io.errors import NotShareable, blaming
 from ...io.folder import Listing
-from ...model.labelling import narrowed
-from ...model.names import IntegerLabels, Names
+from ...model.names import Names
 from ..comm.process_grid import ProcessGrid
 from . import edge_sources
 from .grid_graph import GridGraph
 from .names import GridNames
+from .numbering import number_vertices
 from .same_file import check_one_file
 
 #: What one rank has read: its edges, and the `notes` and `layers` of their `Source`.
@@ -39,7 +39,7 @@ def read(ranks: ProcessGrid, storage: str, path: object, options: Options) -> Gr
 def _weighted_from_first(
     ranks: ProcessGrid, path: object, options: Options, storage: str
 ) -> GridGraph:
-    """Read a file with its weights on rank 0, which also keeps the labels. Collective."""
+    """Read a file with its weights on rank 0. Collective."""
     arrays, names, facts = [np.empty(0, np.int32)] * 2, Names(0), None
     with ranks.collective_errors():
         if ranks.rank == 0:
@@ -75,11 +75,12 @@ def _read_share(
         if fault:
             raise fault
     assert isinstance(edges, Edges)  # A format that gives a finished graph is not shareable.
-    if options.values is not False:  # One rank's numbers may show how another's are to be read.
-        tally = ranks.world.combined(edges.tally, operator.add)
-        if again := edges.options_to_read_again(options, tally):
-            del edges
-            return _read_share(ranks, path, parts, again)
+    # One rank's rows may show how another's are to be read.
+    if again := edges.options_to_read_again(
+        options, ranks.world.combined(edges.tally, operator.add)
+    ):
+        del edges
+        return _read_share(ranks, path, parts, again)
     return edges, source.notes, source.layers
 
 
@@ -92,7 +93,7 @@ def _from_shares(
     everyones = ranks.world.combined({*notes}, operator.or_)
     with ranks.collective_errors(), blaming(reading.file_name(path)):
         edges.check(tally)
-    names, directed = _relabel(ranks, edges), edges.is_directed(options.directed, tally)
+    names, directed = number_vertices(ranks, edges), edges.is_directed(options.directed, tally)
     arrays = relabel.joined(edges, by_row=options.directed is None)
     notes = edges.report(options, tally, layers) + sorted(everyones)
     return _built(ranks, edges, arrays, names, directed, notes, options, storage)
@@ -122,34 +123,3 @@ def _built(
     one_way = directed and options.directed is None and A.seems_one_way()
     A.notes = tuple(notes + [ONE_WAY] * one_way)
     return A
-
-
-def _relabel(ranks: ProcessGrid, edges: Edges) -> GridNames:
-    """Replace the ids in `edges` by positions 0 … n − 1, and return the names. Collective.
-
-    If the file declares its number of vertices and all ids lie in 1 … n, id k gets position k − 1.
-    Otherwise a sample sort of each rank's distinct ids gives every id a home rank, which numbers
-    it.
-    """
-    world = ranks.world
-    if edges.names is not None:
-        return GridNames(ranks, edges.names, 0, edges.names.n)
-    declared, edges.declared_vertices = edges.declared_vertices, None
-    with ranks.collective_errors():
-        local = relabel.relabel(edges)
-        ids = local.at(np.arange(local.n))
-    if declared and not ranks.any(len(ids) and (ids[0] < 1 or ids[-1] > declared)):
-        names, position = GridNames(ranks, Names(declared, 1), 0, declared), ids - 1
-    else:
-        sample = np.sort(world.allgatherv(ids[:: len(ids) // 64 + 1])[0])
-        splitters = sample[np.arange(1, ranks.size) * len(sample) // ranks.size]
-        homes = splitters.searchsorted(ids, "right")
-        mine = np.unique(world.route(homes, ids)[0])
-        counts = world.each(len(mine))[:, 0]
-        start = int(counts[: ranks.rank].sum())
-        names = GridNames(ranks, IntegerLabels(mine), start, int(counts.sum()))
-        position = world.ask(homes, ids, lambda asked: start + mine.searchsorted(asked), world)
-    position = narrowed(position)
-    for k, part in enumerate(edges.parts):
-        edges.parts[k] = part._replace(tails=position[part.tails], heads=position[part.heads])
-    return names

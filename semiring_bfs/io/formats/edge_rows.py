@@ -13,7 +13,7 @@ from ...checks.values import shown
 from ...foreign import ArrowArray
 from ...model.labelling import Ids, narrowed
 from ..edges import Options, Part, weighted
-from ..errors import Doubt, FileFault, NotShareable
+from ..errors import Doubt, FileFault
 from ..fields import Fields, as_ids
 from ..layout import names
 from ..layout.ends import flag
@@ -35,15 +35,12 @@ class RowReader:
     """A callable that turns the `Fields` of some rows into a `Part`.
 
     It also counts how often the labels in `suspects` occur as ends. With `bipartite`, tails get the
-    prefix L and heads the prefix R. `shared` says that other ranks read other shares of the file,
-    which works only with integer ids.
+    prefix L and heads the prefix R.
     """
 
-    def __init__(
-        self, layout: TableLayout, options: Options, bipartite: bool, shared: bool
-    ) -> None:
+    def __init__(self, layout: TableLayout, options: Options, bipartite: bool) -> None:
         self.layout, self.options, self.suspects = layout, options, _suspects(layout, options)
-        self.bipartite, self.shared = bipartite, shared
+        self.bipartite = bipartite
         rows, (tail, head) = layout.rows, layout.ends
         self.width = max(len(layout.names), len(rows[0]) if rows else 0)
         #: A row with more fields than this may have had its weight split at a comma.
@@ -144,10 +141,7 @@ class RowReader:
         return np.array([ARROWS[sign] for sign in signs.values()])[index.to_numpy()]
 
     def _ids(self, column: ArrowArray, side: str) -> Ids:
-        ids = pc.binary_join_element_wise(side, column, "") if self.bipartite else as_ids(column)
-        if self.shared and not isinstance(ids, np.ndarray):
-            raise NotShareable
-        return ids
+        return pc.binary_join_element_wise(side, column, "") if self.bipartite else as_ids(column)
 
     def _weights(self, fields: Fields) -> Numbers | None:
         if self.attribute is not None:

@@ -20,7 +20,7 @@ from ..layout.first_lines import OtherShape, TableLayout, is_ours, layout_of
 from ..layout.sample import Sample, sample_of
 from ..numbers import usual_mark
 from ..source import Source
-from ..table import Dialect, read_table
+from ..table import Dialect, byte_range, read_table
 from . import adjacency
 from .edge_rows import RowReader
 
@@ -99,14 +99,19 @@ def read_pieces(
     """Read a table from the pieces that `pieces` gives for a layout.
 
     If the names in a tentative header turn up as vertices, the table is read again without a
-    header.
+    header. A share cannot tell that alone, so ranks ask for it through `options_to_read_again`.
     """
-    edges = _read(pieces(layout), sample, layout, options, share)
-    if layout.header.tentative and edges.tally["suspects"]:
-        options = options._replace(header=False)
-        if isinstance(again := layout_of(sample, options), TableLayout):
-            return _read(pieces(again), sample, again, options, share)
-    return edges
+    headless = options._replace(header=False)
+    again = layout_of(sample, headless) if layout.header.tentative else None
+    if not isinstance(again, TableLayout):
+        return _read(pieces(layout), sample, layout, options, share)
+    if not options.header_is_an_edge:
+        edges = _read(pieces(layout), sample, layout, options, share)
+        edges.header_is_tentative = True
+        if share.parts > 1 or not edges.tally["suspects"]:
+            return edges
+        del edges
+    return _read(pieces(again), sample, again, headless, share)
 
 
 def _ids_of(edges: Edges) -> Ids:
@@ -150,7 +155,7 @@ def _read(
     if konect and options.values is True and layout.rows and len(layout.rows[0]) > 2:
         # In KONECT, the third column is the weight and a fourth is a time.
         options = options._replace(values=2)
-    reader = RowReader(layout, options, bipartite=kind == "bip", shared=share.parts > 1)
+    reader = RowReader(layout, options, bipartite=kind == "bip")
     if options.values is not False and (k := reader.weight) is not None:
         edges.form += f" with the weights of column {_column(layout, k)}"
     elif options.values is not False and reader.attribute:
@@ -163,8 +168,8 @@ def _read(
             for found in read_table(source, dialect, reader, part, reader.from_integers):
                 edges.add(found)
             if not all(isinstance(ids, np.ndarray) for part in edges.parts for ids in part[:2]):
-                skipped = skipped or _skipped_as_comment(source, dialect)
-    edges.notes += [skipped] if skipped else []
+                skipped = skipped or _skipped_as_comment(source, dialect, part)
+    edges.skipped = skipped
     return edges
 
 
@@ -178,15 +183,16 @@ def _column(layout: TableLayout, k: int) -> str:
     return shown(layout.names[k]) if k < len(layout.names) else str(k + 1)
 
 
-def _skipped_as_comment(source: Source, dialect: Dialect) -> str | None:
+def _skipped_as_comment(source: Source, dialect: Dialect, share: Share) -> str | None:
     """A note on the first comment that could be an edge, as "#python,#numpy" could; or None."""
     between = re.escape(dialect.delimiter or " ")
     row = re.compile(rf"^[#%][^\s#%{between}][^\n{between}]*{between}.+".encode(), re.M)
-    for chunk in text.chunks(source):
+    start, stop = byte_range(source, dialect.skip, share) if share.parts > 1 else (0, None)
+    for chunk in text.chunks(source, None, start, stop):
         if b"#" in chunk.data or b"%" in chunk.data:
             for match in row.finditer(chunk.data):
                 line = chunk.line + chunk.data.count(b"\n", 0, match.start())
-                if line > dialect.skip:
+                if (line := line + text.lines_before(source, start)) > dialect.skip:
                     return (
                         f"lines such as line {line}, {shown(match[0].decode())}, were skipped as "
                         "comments; a label that starts with # or % needs quotes"

@@ -16,7 +16,7 @@ from ...runtime import memory, progress
 from ...runtime.communicator import Share
 from ...runtime.threads import default_threads
 from ..edges import Edges, Options, Part, weighted
-from ..errors import FileFault, NotShareable, blaming, parsing
+from ..errors import FileFault, blaming, parsing
 from ..layout import ends, names
 from ..layout.evidence import MOST_COLUMNS
 from ..layout.sample import SAMPLE_ROWS, Rows
@@ -78,8 +78,6 @@ def read_parts(
     for source, part in mine:
         with _opened(source) as file:
             for found in _read(file, wanted, options, part):
-                if share.parts > 1 and not all(isinstance(ids, np.ndarray) for ids in found[:2]):
-                    raise NotShareable
                 edges.add(found)
     return edges
 
