@@ -163,8 +163,10 @@ def the_tree_reaches_the_writer_in_batches(grid, folder):
         path = written(grid, folder / name, "".join(form.format(*edge) for edge in edges))
         D = DistMatrix.read(grid, path, directed=False)
         found = bfs(D, inside(D).names.name(0))
-        with patched((result, "ROWS_AT_ONCE", 50)):
+        with patched((result, "ROWS_AT_ONCE", 50)), Traffic.of(inside(grid)) as traffic:
             batches = list(inside(found).in_order())
+        assert len(traffic.peers) <= sum(grid.shape) - 2
+        assert all(len(batch.level) >= 25 for batch in batches[:-1])
         assert bool(batches) == (grid.rank == 0)
         if whole := found.gather():
             assert max(len(batch.level) for batch in batches) <= 50

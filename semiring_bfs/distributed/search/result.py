@@ -11,11 +11,12 @@ from ...result import BFSResult, Result
 from ...runtime.forks import cached
 from ..algebra.grid_vector import GridVector
 from ..comm.index_map import GridIndexMap
+from ..comm.routing import route
 from ..graph.names import GridNames
 from ..language.dist_vector import DistVector
 
 # The most rows of the tree's table that rank 0 receives in one batch of `in_order`.
-ROWS_AT_ONCE = 1 << 18
+ROWS_AT_ONCE = 1 << 16
 
 
 class GridTree(Tree):
@@ -41,23 +42,29 @@ class GridTree(Tree):
     def in_order(self) -> Iterator[TreeRows]:
         """Yield the reached vertices on rank 0 in batches, ordered by (level, vertex).
 
-        This merges the ranks' sorted lists. Each rank proposes the last key of its next rows, and
-        all then send their rows up to the least proposal.
+        A batch is a range of the keys level · n + vertex, whose end the ranks find by bisection.
         """
-        index_map, world = self.index_map, self.index_map.ranks.world
-        local = self.by_level()
-        at_once, none = max(ROWS_AT_ONCE // world.size, 1), (len(self.record.level_sizes), 0)
-        while index_map.ranks.any(len(local)):
-            ahead = local[:at_once]
-            levels, vertices = self.levels[ahead], index_map.to_global(ahead)
-            last = (levels[-1], vertices[-1]) if len(local) > at_once else none
-            level, vertex = min(map(tuple, world.each(*last).tolist()))
-            count = np.count_nonzero((levels < level) | ((levels == level) & (vertices <= vertex)))
-            ours, local = (vertices, levels, self.parents[ahead]), local[count:]
-            vertices, levels, parents = (world.gatherv(column[:count], 0) for column in ours)
-            order, at = np.lexsort((vertices, levels)), self.names.at_first
-            rows = TreeRows(at(vertices[order]), levels[order], at(parents[order]))
-            if world.rank == 0:
+        ranks, n, local = self.index_map.ranks, self.names.n, self.by_level()
+        levels, vertices = self.levels[local], self.index_map.to_global(local)
+
+        def below(key: int) -> int:
+            first, last = levels.searchsorted(np.array([0, 1], levels.dtype) + key // n)
+            return int(first + vertices[first:last].searchsorted(key % n))
+
+        start, left, key = 0, sum(self.record.level_sizes), 0
+        while left:
+            high, stop, count = n * len(self.record.level_sizes), len(local), left
+            while count > ROWS_AT_ONCE or 2 * count < min(ROWS_AT_ONCE, left):
+                middle = (key + high) // 2
+                count = int(ranks.sum((stop := below(middle)) - start))
+                key, high = (key, middle) if count > ROWS_AT_ONCE else (middle, high)
+            ours = vertices[start:stop], levels[start:stop], self.parents[local[start:stop]]
+            columns = route(ranks, np.zeros(stop - start, np.int32), *ours)
+            order = np.lexsort(columns[:2])
+            vertex, level, parent = (column[order] for column in columns)
+            rows = TreeRows(self.names.at_first(vertex), level, self.names.at_first(parent))
+            start, left = stop, left - count
+            if ranks.rank == 0:
                 yield rows
 
     def gathered(self, root: int) -> Tree | None:
