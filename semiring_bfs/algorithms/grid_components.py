@@ -6,19 +6,21 @@ Every function here is collective.
 import numpy as np
 
 from ..distributed.algebra import indexing
-from ..distributed.algebra.entries import among
 from ..distributed.algebra.grid_vector import GridVector
 from ..distributed.dist_matrix import DistMatrix
 from ..distributed.graph.grid_graph import GridGraph
 from ..distributed.language.dist_vector import DistVector
-from ..engines.fused import partition
 from ..model.face import face, inside
 from ..runtime import graphblas, progress
-from ..sparse import build
+from . import strong_on_grid
 from .bfs import bfs
 
 gb = graphblas.start()
 binary, semiring = gb.binary, gb.semiring
+
+# A search from the hub gives up at this depth, or if it reaches less than this fraction of the
+# vertices. Searching backwards costs a copy of the matrix, which only a large component repays.
+MOST_LEVELS, _GIANT = 1 << 12, 1 / 64
 
 
 def on_grid(graph: GridGraph, connection: str, threads: int | None) -> DistVector:
@@ -48,12 +50,11 @@ def _weak(graph: GridGraph) -> DistVector:
 
 
 def _strong(graph: GridGraph, threads: int | None) -> DistVector:
-    """Strong components: search both ways from a hub, trim, and let rank 0 finish the rest.
+    """Strong components: search both ways from a hub, trim, and colour the rest.
 
-    `left` holds the vertices whose component is still unknown. The hub's component is what both
-    searches reach. Trimming removes a vertex that has no edge in from `left`, or none out to it,
-    because that vertex is a component by itself. It stops once a round removes no more than an
-    eighth: further searches or trimming could take a round for each component of a chain.
+    `left` holds the vertices whose component is still unknown. Trimming removes a vertex that has
+    no edge in from `left`, or none out to it, because that vertex is a component by itself. It
+    stops once a round removes no more than an eighth: a chain could take a round for each link.
     """
     A, labels = _pattern(graph), _positions(graph)
     left = labels.dup(bool)
@@ -61,12 +62,7 @@ def _strong(graph: GridGraph, threads: int | None) -> DistVector:
     in_degrees, out_degrees = semiring.plus_pair[int](left @ A), semiring.plus_pair[int](A @ left)
     passing = binary.min(in_degrees & out_degrees).new()
     left(passing.S, replace=True) << left
-    if left.nvals:
-        hub = graph.names.name(passing.reduce(gb.agg.ss.argmax))
-        forwards, backwards = (
-            bfs(M, [hub], semiring="any", threads=threads).levels for M in (A, A.T)
-        )
-        giant = binary.first(forwards & backwards).new()
+    if left.nvals and (giant := _giant(A, passing.reduce(gb.agg.ss.argmax), threads)) is not None:
         labels(giant.S) << labels.dup(mask=giant.S).reduce("min")
         left(~giant.S, replace=True) << left
     before, count = A.n + 1, left.nvals
@@ -75,21 +71,26 @@ def _strong(graph: GridGraph, threads: int | None) -> DistVector:
         left(left.S, replace=True) << binary.pair(has_in & has_out)
         before, count = count, left.nvals
     if count:
-        labels(binary.second) << _finished_on_first(A, left)
+        is_open = np.zeros(graph.index_map.own_size, bool)
+        is_open[inside(left).entries_by(graph.index_map)[0]] = True
+        del A  # Free its transpose.
+        least = GridVector.full(graph.index_map, strong_on_grid.least_members(graph, is_open))
+        labels(left.S) << face(DistVector, least)
     return labels
 
 
-def _finished_on_first(A: DistMatrix, left: DistVector) -> DistVector:
-    """Gather the subgraph of the vertices `left` on rank 0, and label its strong components."""
-    ranks, vertices, labels = inside(A).ranks, np.empty(0, np.int64), np.empty(0, np.int64)
-    tails, heads = among(inside(A).matrix, inside(left), root=0)
-    with ranks.collective_errors():
-        if len(tails):
-            vertices, ends = np.unique(np.concatenate([tails, heads]), return_inverse=True)
-            rows = build.from_edges(ends[: len(tails)], ends[len(tails) :], (len(vertices),) * 2)
-            partition.finish_strong(rows, labels := np.full(len(vertices), -1))
-    found = GridVector.from_coo(ranks, vertices, vertices[labels], np.int64, A.n, None)
-    return face(DistVector, found)
+def _giant(A: DistMatrix, hub: int, threads: int | None) -> DistVector | None:
+    """The hub's component, which is what searches reach both forwards and backwards.
+
+    Returns None if a search is too deep to wait for, or if it shows that the component is small.
+    """
+    found, source = [], [inside(A).names.name(hub)]
+    for matrix in A, A.T:
+        result = bfs(matrix, source, semiring="any", max_depth=MOST_LEVELS, threads=threads)
+        if result.depth == MOST_LEVELS or result.reached < _GIANT * A.n:
+            return None
+        found.append(result.levels)
+    return binary.first(found[0] & found[1]).new()
 
 
 def _pattern(graph: GridGraph) -> DistMatrix:

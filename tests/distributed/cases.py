@@ -17,9 +17,9 @@ from tests.helpers import HAS_GRAPHBLAS
 
 PARTS = [searching, scaling, reading]
 if HAS_GRAPHBLAS:
-    from tests.distributed import algebra, language, operators, programs
+    from tests.distributed import algebra, components, language, operators, programs
 
-    PARTS += [algebra, operators, language, programs]
+    PARTS += [algebra, operators, language, programs, components]
 _ON_MANY = ("searching", "scaling", "programs")
 CASES = {case.__name__: case for part in PARTS for case in part.CASES}
 

@@ -35,24 +35,43 @@ def build_block(
     # A single rank can add the mirror images while it sorts, and need not send them.
     late = supply.mirror and ranks.size == 1 and supply.dtype is None
     coo = deliver(row_map, column_map, supply._replace(mirror=supply.mirror and not late))
-    # Sorting needs 1.5 times the memory of the row indices, which are freed before the transpose.
-    sorting = 3 * coo[0].nbytes * (1 + late) // 2 + sum(4 * v.nbytes for v in coo[2:])
-    is_hypersparse = len(coo[0]) < max(shape) and storage != "csr" and ranks.size > 1
-    ranks.require(sorting + sum(shape) // 4 + 12 * sum(shape) * (not is_hypersparse), what)
+    ranks.require(sum(4 * values.nbytes for values in coo[2:]), "sorting the matrix's values")
     with ranks.collective_errors():
         values = _least_values(*coo) if len(coo) == 3 else None
+    del coo[2:]
+    return sorted_block(row_map, shape, coo, storage, symmetric, late), values
+
+
+def sorted_block(
+    row_map: GridIndexMap,
+    shape: tuple[int, int],
+    coo: list[np.ndarray],
+    storage: str,
+    symmetric: bool = False,
+    mirror: bool = False,
+) -> Block:
+    """The block of the block rows and block columns in `coo`, which is emptied. Collective.
+
+    Those two arrays must own their memory. Only a single rank can `mirror` them.
+    """
+    ranks = row_map.ranks
+    is_hypersparse = len(coo[0]) < max(shape) and storage != "csr" and ranks.size > 1
+    # Sorting needs 1.5 times the memory of the row indices, which are freed before the transpose.
+    sorting = 3 * coo[0].nbytes * (1 + mirror) // 2
+    pointers = sum(shape) // 4 + 24 * len(coo[0]) if is_hypersparse else 12 * sum(shape)
+    ranks.require(sorting + pointers, f"sorting a block of {len(coo[0]):,} entries")
+    with ranks.collective_errors():
         if is_hypersparse:
             A, AT = (stored(rows, storage) for rows in hypersparse.both_ways(coo, shape))
-        elif symmetric and ranks.size == 1:
-            A = build.from_edges(coo[0], coo[1], shape, mirror=late)
+            return Block(A, AT, row_map.first_row)
+        A = build.from_edges(coo.pop(0), coo[0], shape, mirror=mirror)
+        if symmetric and ranks.size == 1:
             coo.clear()
             A = AT = stored(A, storage)
         else:
-            A = build.from_edges(coo[0], coo[1], shape, mirror=late)
-            del coo[0]
-            AT = stored(transpose(A, spare=coo[0]), storage)
+            AT = stored(transpose(A, spare=coo.pop()), storage)
             A = stored(A, storage)
-    return Block(A, AT, row_map.first_row), values
+        return Block(A, AT, row_map.first_row)
 
 
 def stored(rows: CSR, storage: str) -> CSR:

@@ -12,7 +12,6 @@ from ...sparse.csr import CSR
 from ...sparse.transposition import transpose
 from .construction import stored
 from .grid_matrix import GridMatrix
-from .grid_vector import GridVector
 from .terms import sees_indices
 
 #: `apply` with its arguments, for a Matrix or a Vector.
@@ -54,24 +53,6 @@ def gathered(A: GridMatrix, root: int) -> GbMatrix | None:
         axes = [(rows, A.row_map.n), (columns, A.column_map.n)]
         (i, nrows), (j, ncols) = axes[::-1] if A.transposed else axes
         return gb.Matrix.from_coo(i, j, values, dtype, nrows=nrows, ncols=ncols)
-
-
-def among(A: GridMatrix, x: GridVector, root: int) -> list[np.ndarray]:
-    """Gather the entries A[u, v] for which x has an entry at both u and v. Collective.
-
-    A must use one index map for both axes. Returns the global rows and columns on `root`, and empty
-    arrays elsewhere.
-    """
-    index_map, kept = A.row_map, [np.empty((2, 0), np.int64)]
-    flags = np.zeros(index_map.own_size, bool)
-    flags[x.entries_by(index_map)[0]] = True
-    has_row, has_column = index_map.along_rows(flags), index_map.along_columns(flags)
-    for rows, columns in A.block.A.batches():
-        both = has_row[rows] & has_column[columns]
-        kept.append(np.stack(A.to_global(rows[both], columns[both]), dtype=np.int64))
-    count = int(A.ranks.sum(sum(part.shape[1] for part in kept)))
-    A.ranks.require(80 * count * (A.ranks.rank == root), f"gathering {count:,} edges")
-    return [A.ranks.world.gatherv(ends, root) for ends in np.concatenate(kept, axis=1)]
 
 
 def _evaluated(A: GridMatrix, apply: Apply, dtype: GbType) -> tuple[np.ndarray, bool]:
