@@ -49,8 +49,9 @@ def measure(session: Session, flags: Flags) -> None:
     with session.comm.collective_errors():
         if session.first:
             check_output(flags, "output", write.TABLE_FILES)
-    on_grid = session.comm is not COMM_SELF and {*wanted} <= {*_CONNECTIONS} and graphblas.at_hand()
-    found, names, report = (_on_grid if on_grid else _on_replicas)(session, flags, wanted)
+    if session.comm is not COMM_SELF and {*wanted} <= {*_CONNECTIONS} and graphblas.at_hand():
+        return _on_grid(session, flags, wanted)
+    found, names, report = _on_replicas(session, flags, wanted)
     with session.comm.collective_errors(), session.working():
         if session.first:
             report |= session.facts() | {k: _summary(k, found[k], names) for k in wanted}
@@ -63,22 +64,19 @@ def measure(session: Session, flags: Flags) -> None:
     session.show(report, flags, lambda: _print(report, wanted))
 
 
-def _on_grid(session: Session, flags: Flags, wanted: list[str]) -> _Measured:
-    """Find components on the distributed matrix, so that no rank holds all edges. Collective.
+def _on_grid(session: Session, flags: Flags, wanted: list[str]) -> None:
+    """`measure` for components, which stay distributed, as the matrix does. Collective."""
+    from . import grid_components
 
-    Returns each measure's component labels and the vertex names, both gathered on rank 0, and the
-    graph's size.
-    """
-    from ..algorithms.grid_components import on_grid
-
-    matrix: Any = session.read(flags)
-    found = {}
+    graph: Any = session.read(flags)
+    found, report = {}, size_of(graph) | session.facts()
     for name in wanted:
         with session.working(name):
-            labels = on_grid(matrix, _CONNECTIONS[name], flags["threads"]).gather()
-        if session.first:
-            found[name] = labels.to_coo()[1]
-    return found, matrix.names.gathered(0), size_of(matrix)
+            found[name] = grid_components.labels_of(graph, _CONNECTIONS[name], flags["threads"])
+        report[name] = grid_components.summary(graph, found[name], _LEADING)
+    if flags["output"] is not None:
+        session.write(grid_components.table(graph, found), flags["output"])
+    session.show(report, flags, lambda: _print(report, wanted))
 
 
 def _on_replicas(session: Session, flags: Flags, wanted: list[str]) -> _Measured:

@@ -1,6 +1,5 @@
 """`semiring-bfs search`."""
 
-from collections import deque
 from typing import Any
 
 import numpy as np
@@ -62,22 +61,15 @@ def _outcome(graph: Adjacency, tree: Tree) -> dict[str, object]:
 
 
 def _write_outputs(session: Session, flags: Flags, tree: Tree) -> None:
-    batches, notes = tree.in_order() if flags["output"] else iter(()), []
+    if flags["output"]:
+        session.write((rows._asdict() for rows in tree.in_order()), flags["output"])
     with session.comm.collective_errors(), session.working():
-        try:
-            if session.first and flags["output"]:
-                notes = write.write_tree(batches, flags["output"])
-        except Exception:
-            deque(batches, 0)  # Every rank takes part in every batch, even if writing failed.
-            raise
-        deque(batches, 0)
         if session.first and flags["plot"]:
             from ..display.plot import plot_levels
 
             figure = plot_levels(tree.record.level_sizes, *tree.record.log.columns())
             with atomic.replacing(flags["plot"]) as file:
                 figure.savefig(file, format=atomic.extension(flags["plot"])[1:])
-    session.notes(notes)
 
 
 def _check_outputs(flags: Flags) -> None:

@@ -3,8 +3,11 @@
 import contextlib
 import json
 import sys
-from collections.abc import Callable, Iterable, Mapping
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from ..display.text import counted
 from ..graph500.construction import Construct
@@ -61,6 +64,18 @@ class Session(NamedTuple):
         """Print notes on standard error, from rank 0."""
         for note in notes if self.first else ():
             terminal.note(note)
+
+    def write(self, batches: Iterator[Mapping[str, np.ndarray]], path: str) -> None:
+        """Write a table from rank 0, which alone gets the batches. Collective."""
+        notes = []
+        with self.comm.collective_errors(), self.working():
+            try:
+                notes = write.write_table(batches, path) if self.first else []
+            except Exception:
+                deque(batches, 0)  # Every rank takes part in every batch, even if writing failed.
+                raise
+            deque(batches, 0)
+        self.notes(notes)
 
     def show(self, report: Mapping[str, object], flags: Flags, as_text: Callable[[], None]) -> None:
         """Print a report from rank 0: as JSON under --json, and otherwise by calling `as_text`."""

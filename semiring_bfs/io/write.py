@@ -21,7 +21,6 @@ from ..display.text import counted
 from ..foreign import ArrowArray, ArrowTable
 from ..model.local_graph import LocalGraph
 from ..model.names import INTEGER, Names, ObjectLabels
-from ..model.tree import TreeRows
 from ..runtime import progress
 from . import atomic, spelling
 from .formats import npz
@@ -63,11 +62,6 @@ def write_graph(graph: LocalGraph, path: str) -> list[str]:
         lost = counted(isolated, "isolated vertex", "isolated vertices")
         notes.append(f"a list of edges cannot hold the {lost}{_KEEPS_ALL}")
     return notes
-
-
-def write_tree(batches: Iterable[TreeRows], path: str) -> list[str]:
-    """Write a row of vertex, level and parent for each reached vertex."""
-    return write_table((rows._asdict() for rows in batches), path)
 
 
 def write_table(batches: Iterable[Mapping[str, np.ndarray]], path: str) -> list[str]:

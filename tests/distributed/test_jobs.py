@@ -241,6 +241,16 @@ def test_measure_on_ranks_gives_what_one_process_does(tmp_path, names):
     assert np.allclose(*tables)
 
 
+def test_components_are_written_by_name_in_batches(tmp_path):
+    edges = np.random.default_rng(0).integers(0, 90_000, (110_000, 2))
+    np.savetxt(tmp_path / "g.csv", edges, "page %d,page %d", header="from,to", comments="")
+    command = "-m", "semiring_bfs", "measure", tmp_path / "g.csv", "strong-components", "--output"
+    done = mpiexec(4, *command, tmp_path / "ranks.csv")
+    assert done.returncode == 0, done.stderr
+    assert done.stdout == run(sys.executable, *command, tmp_path / "one.csv").stdout
+    assert (tmp_path / "ranks.csv").read_bytes() == (tmp_path / "one.csv").read_bytes()
+
+
 def relabelled(**variables):
     """The console script, whose launcher seems to be one that sets only these variables.
 

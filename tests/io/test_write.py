@@ -49,7 +49,7 @@ def write_graph(G, path):
 
 
 def write_tree(result, path):
-    return write.write_tree(inside(result).in_order(), path)
+    return write.write_table((rows._asdict() for rows in inside(result).in_order()), path)
 
 
 def labelled(edges, directed=True):
