@@ -6,6 +6,7 @@ of a search, in TEPS, is the number of tuples in the root's component divided by
 """
 
 from time import perf_counter
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
@@ -18,8 +19,12 @@ from ..model.adjacency import Adjacency, EdgeArrays
 from ..runtime import progress
 from ..runtime.communicator import Communicator
 from ..sparse import build
+from ..sparse.csr import index_type
 from .construction import Construct, Constructed
 from .statistics import statistics
+
+if TYPE_CHECKING:
+    pass
 
 # `_count_tuples` sends this many tuples to their owners at a time.
 _BATCH = 1 << 24
@@ -100,9 +105,14 @@ def run(
 def _generate(comm: Communicator, scale: int, edgefactor: int, seed: int) -> EdgeArrays:
     """Generate this process's share of the tuples, if the graph will fit in memory. Collective."""
     start, stop = comm.share.of(0, edgefactor << scale)
-    m, copies = stop - start, min(comm.size, 2)  # A grid stores both orientations.
-    sorting = 2 * min(2 * m, build.ENTRIES_PER_PASS)
-    comm.require(16 * copies * m + sorting + (40 << scale) // comm.size, f"scale {scale}")
+    n, m, what = 1 << scale, edgefactor << scale, f"scale {scale}"
+    if comm.size > 1:
+        from ..distributed.comm.footprint import Footprint
+
+        tuples = np.dtype(index_type(n)).itemsize  # Two ends for every two entries.
+        cast("ProcessGrid", comm).require_to_build(Footprint(n, n, 2 * m, 0, tuples), what)
+    else:
+        comm.require(16 * m + 2 * min(2 * m, build.ENTRIES_PER_PASS) + 40 * n, what)
     with comm.collective_errors():
         return rmat_edges(scale, seed, start, stop)
 

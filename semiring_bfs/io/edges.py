@@ -230,9 +230,14 @@ def only_vertices(ids: Ids) -> Part:
 
 
 def declared_graph(n: int, entries: int, share_of: int = 1) -> Names:
-    """The names 1 … n, if a graph of the size that a header declares could fit."""
-    memory.require(
-        (16 * n + 12 * entries) // share_of,
-        f"the declared graph of {n:,} vertices and {entries:,} entries",
-    )
+    """The names 1 … n, if a graph of the size that a header declares could fit.
+
+    A refusal has the attribute `declared`, which is (n, entries).
+    """
+    what = f"the declared graph of {n:,} vertices and {entries:,} entries"
+    try:
+        memory.require((16 * n + 12 * entries) // share_of, what)
+    except MemoryError as error:
+        error.declared = n, entries  # type: ignore[attr-defined]
+        raise
     return Names(n, 1)

@@ -48,7 +48,9 @@ def blaming(name: str) -> Iterator[None]:
     except FileFault as fault:
         raise FileFault(fault.cause, fault.line, fault.file or name) from None
     except MemoryError as error:
-        raise MemoryError(f"{name}: {error}") from None
+        named = MemoryError(f"{name}: {error}")
+        vars(named).update(vars(error))  # Keep what `declared_graph` has noted.
+        raise named from None
 
 
 @contextlib.contextmanager

@@ -49,10 +49,10 @@ def require(nbytes: int, what: str) -> None:
         raise refusal(what, nbytes, free, whose)
 
 
-def refusal(what: str, nbytes: int, free: int, whose: str = "") -> MemoryError:
-    """The error for `what`, which needs `nbytes`. `whose` says to whom `free` is available."""
+def refusal(what: str, nbytes: int, free: int, ending: str = "") -> MemoryError:
+    """The error for `what`, which needs `nbytes`. Its message goes on with `ending`."""
     needed, available = format_bytes(nbytes), format_bytes(free)
-    return MemoryError(f"{what} needs {needed}; {available} is available{whose}")
+    return MemoryError(f"{what} needs {needed}; {available} is available{ending}")
 
 
 @contextlib.contextmanager

@@ -4,6 +4,7 @@ import builtins
 import gzip
 import io
 import os
+import re
 from functools import partial
 
 import numpy as np
@@ -13,9 +14,13 @@ import pytest
 
 from semiring_bfs import Graph, bfs, read_graph
 from semiring_bfs.distributed import DistMatrix
+from semiring_bfs.distributed.algebra import construction
+from semiring_bfs.distributed.comm.footprint import Footprint
 from semiring_bfs.io import reading
+from semiring_bfs.io.edges import Edges
 from semiring_bfs.io.source import Source
 from semiring_bfs.model.face import inside
+from semiring_bfs.runtime import memory
 from tests.helpers import assert_as_expected, saved, shared_graphs
 
 EDGES = np.random.default_rng(0).integers(1, 90, (300, 2))
@@ -145,6 +150,7 @@ def copies_of_a_folder_are_compared_in_full(grid, folder):
 
 
 WORDS = "".join(f"w{u},w{v}\n" for u, v in EDGES)
+TALL = {"a": np.arange(90_000), "b": np.arange(90_000)}
 LABELLED = {
     "words": WORDS,
     "two rows": "ann,bob\nbob,cy\n",
@@ -198,7 +204,37 @@ def labels_that_one_rank_has_read_are_spread_too(grid, folder):
     assert bfs(D, "w1").path_to("w9") == bfs(G, "w1").path_to("w9")
 
 
+def a_job_that_cannot_fit_is_refused_with_a_grid_that_would_do(grid, folder):
+    header = "%%MatrixMarket matrix coordinate pattern general\n"
+    declared = written(grid, folder / "n.mtx", f"{header}{10**9} {10**9} 300\n{TEXT}")
+    long = written(grid, folder / "long.csv", "from,to\n" + WORDS * 300)
+    table = written(grid, folder / "t", saved(partial(pq.write_table, pa.table(TALL))))
+    edges = np.zeros((2, 90_000 // grid.size), int)
+    jobs = [
+        (partial(DistMatrix.rmat, grid, 13), Footprint(2**13, 2**13, 2**18)),
+        (partial(DistMatrix.from_edges, grid, *edges, 10**5), Footprint(10**5, 10**5, 90_000)),
+    ]
+    if grid.size > 1:
+        jobs += [
+            (partial(DistMatrix.read, grid, declared), Footprint(10**9, 10**9, 300)),
+            (partial(DistMatrix.read, grid, long), Footprint(0, 0, 90_000)),
+            (partial(DistMatrix.read, grid, table), Footprint(0, 0, 90_000)),
+        ]
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(memory, "pools", lambda: {"host": 1_200_000})
+        patch.setattr(memory, "NOT_WORTH_ASKING", 0)
+        patch.delattr(construction, "deliver")
+        patch.delattr(Edges, "add")
+        for job, matrix in jobs:
+            with pytest.raises(MemoryError, match=r"needs .* for each rank, .* would do") as caught:
+                job()
+            if shape := re.search(r"\((\d+)x(\d+)\)", str(caught.value)):
+                assert matrix.peak(tuple(map(int, shape.groups()))) < 1_200_000 / grid.size
+            assert shape or matrix.nrows == 10**9
+
+
 CASES = [
+    a_job_that_cannot_fit_is_refused_with_a_grid_that_would_do,
     labels_are_numbered_as_on_one_machine,
     labels_that_one_rank_has_read_are_spread_too,
     a_rank_opens_only_its_own_parts,

@@ -13,6 +13,7 @@ import scipy.sparse as sp
 from semiring_bfs import Graph, InvalidTree, bfs, rmat, shortest_path, validate
 from semiring_bfs.distributed import CostModel, DistMatrix, Grid
 from semiring_bfs.distributed.comm import channel
+from semiring_bfs.distributed.comm.footprint import Footprint
 from semiring_bfs.model.face import inside
 from semiring_bfs.runtime import memory, threads
 from semiring_bfs.sparse import csr
@@ -244,8 +245,8 @@ def edges_and_sources_in_every_holder(grid, folder):
 
 
 def ranks_of_one_host_share_its_memory(grid, folder):
-    n = 10**7  # A matrix needs 8 bytes for each of a rank's heads, tails and own vertices.
-    need = 8 * n * sum(1 / parts for parts in (*grid.shape, grid.size))
+    n = 10**7
+    need = Footprint(n, n, 0).building(grid.shape)
     with patched((memory, "pools", lambda: {"host": int(need / 0.7)})):
         if grid.size > 1:
             with pytest.raises(MemoryError, match=f"on {grid.size} ranks of one host"):

@@ -10,6 +10,7 @@ from ...sparse import build
 from ...sparse.block import Block
 from ...sparse.csr import CSR
 from ...sparse.transposition import transpose
+from ..comm.footprint import Footprint
 from ..comm.index_map import GridIndexMap
 from . import hypersparse
 from .delivery import Supply, deliver
@@ -28,10 +29,10 @@ def build_block(
     symmetric, so that on a single rank A can serve as Aᵀ.
     """
     ranks, shape = row_map.ranks, (row_map.nrows, column_map.ncols)
-    what = f"a matrix of {max(row_map.n, column_map.n):,} vertices"
-    ranks.require(8 * row_map.own_size, what)
-    expected = int(ranks.sum(supply.size)) * (1 + supply.mirror) // ranks.size
-    ranks.require(8 * expected, "the edges of the matrix")
+    entries = int(ranks.sum(supply.size)) * (1 + supply.mirror)
+    value_bytes = 0 if supply.dtype is None else supply.dtype.itemsize
+    what = f"a matrix of {max(row_map.n, column_map.n):,} vertices and {entries:,} entries"
+    ranks.require_to_build(Footprint(row_map.n, column_map.n, entries, value_bytes), what)
     # A single rank can add the mirror images while it sorts, and need not send them.
     late = supply.mirror and ranks.size == 1 and supply.dtype is None
     coo = deliver(row_map, column_map, supply._replace(mirror=supply.mirror and not late))

@@ -10,7 +10,7 @@ import itertools
 import math
 import pickle
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -24,9 +24,16 @@ from ...runtime.system import usable_cores
 from ...runtime.threads import asked_for, share_cores
 from . import mpi
 from .channel import Channel, Meter
+from .footprint import Footprint, Shape
 
 if TYPE_CHECKING:
     from mpi4py.MPI import Intracomm
+
+
+#: The bytes that each rank would need on a grid of the given shape.
+Need = Callable[[Shape], float]
+# Advice leaves this margin for a block above the mean, and goes up to this many ranks.
+_MARGIN, _MOST_RANKS = 1.25, 1 << 24
 
 
 class Channels(NamedTuple):
@@ -171,11 +178,12 @@ class ProcessGrid(Communicator):
                 v.tolist() if isinstance(v, np.ndarray | np.generic) else v for v in values
             ]
 
-    def require(self, nbytes: int, what: str) -> None:
+    def require(self, nbytes: int, what: str, on_grid: Need | None = None) -> None:
         """Raise MemoryError on all ranks unless each can allocate its `nbytes`. Collective.
 
         Ranks that draw on the same pool of memory, such as a host or a control group, must fit into
-        it together. `what` names the purpose in the message.
+        it together. `what` names the purpose in the message. With `on_grid`, the message
+        also names a grid that would do.
         """
         host = self._open.host
         asking = host.sum(float(nbytes)) > memory.NOT_WORTH_ASKING
@@ -186,7 +194,12 @@ class ProcessGrid(Communicator):
                 needs = [need for need, theirs in claims if need and pool in theirs]
                 if sum(needs) > free:
                     whose = f", on {len(needs)} ranks of one host," * (len(needs) > 1)
-                    raise memory.refusal(what + whose, sum(needs), free)
+                    advice = _advice(on_grid, self.size, free // len(needs)) if on_grid else ""
+                    raise memory.refusal(what + whose, sum(needs), free, advice)
+
+    def require_to_build(self, matrix: Footprint, what: str) -> None:
+        """`require` the memory to build a matrix. A grid that would do can also search it."""
+        self.require(matrix.building(self.shape), what, matrix.peak)
 
     def in_equal_shares(self) -> contextlib.AbstractContextManager[None]:
         """A context in which a rank's local memory checks allow it only its share. Collective.
@@ -208,6 +221,16 @@ def squarest(ranks: int) -> tuple[int, int]:
     """The shape (pr, pc) closest to a square, with pr · pc = `ranks` and pr ≥ pc."""
     pc = max(d for d in range(1, math.isqrt(ranks) + 1) if ranks % d == 0)
     return ranks // pc, pc
+
+
+def _advice(on_grid: Need, ranks: int, free: int) -> str:
+    """The end of a refusal: the least power of two above `ranks` on which `free` bytes suffice."""
+    each = f"With {memory.format_bytes(free)} for each rank"
+    for power in range(ranks.bit_length(), _MOST_RANKS.bit_length()):
+        pr, pc = 1 << (power + 1) // 2, 1 << power // 2
+        if _MARGIN * on_grid((pr, pc)) <= free:
+            return f". {each}, {pr * pc:,} ranks ({pr}x{pc}) would do"
+    return f". {each}, not even {_MOST_RANKS:,} ranks would do"
 
 
 def checked_shape(shape: object) -> tuple[int, int]:

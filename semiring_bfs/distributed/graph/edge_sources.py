@@ -21,6 +21,7 @@ from ...sparse.inspect import check_ids
 from ..algebra.delivery import Batch, Supply, batch_size
 from ..algebra.dtypes import checked_values, common_type
 from ..comm.distribution import sample_size
+from ..comm.footprint import Footprint
 from ..comm.index_map import GridIndexMap
 from ..comm.process_grid import ProcessGrid
 from .grid_graph import GridGraph
@@ -69,7 +70,7 @@ def rmat(ranks: ProcessGrid, scale: int, edgefactor: int, seed: int, storage: st
         scale, edgefactor, seed = checked_rmat(scale, edgefactor, seed)
     ranks.check_same("scale, edgefactor and seed", scale, edgefactor, seed)
     n, m = 1 << scale, edgefactor << scale
-    ranks.require((24 * m + 16 * n) // ranks.size, f"an R-MAT graph of scale {scale}")
+    ranks.require_to_build(Footprint(n, n, 2 * m), f"an R-MAT graph of scale {scale}")
     start, stop = ranks.share.of(0, m)
     sampled = sample_size(ranks.size) // ranks.size + 1
     sample = rmat_edges(scale, seed, start, min(stop, start + sampled))

@@ -7,6 +7,7 @@ drops duplicates after each. Every function is collective.
 """
 
 import bisect
+import math
 import operator
 import secrets
 
@@ -125,7 +126,7 @@ def _sorted_across(ranks: ProcessGrid, held: list[Ids]) -> tuple[ArrowArray, np.
             continue
         cuts = [bisect.bisect_left(ids, cut, key=_plain) for cut in _splitters(among, ids, channel)]
         counts = np.diff([0, *cuts, len(ids)])
-        ranks.require(_WORK_PER_BYTE * ids.nbytes + _WORK_PER_ID * len(ids), "numbering the labels")
+        _require_to_sort(ranks, ids)
         ids, senders = _exchanged(channel, ids, counts)
         with ranks.collective_errors():
             numbers, is_text = [ids], not isinstance(ids, np.ndarray)
@@ -136,6 +137,11 @@ def _sorted_across(ranks: ProcessGrid, held: list[Ids]) -> tuple[ArrowArray, np.
     for channel, which, senders in reversed(ways_back):
         positions = channel.alltoallv(positions[which], senders)[0]
     return ids, positions
+
+
+def _require_to_sort(ranks: ProcessGrid, ids: Ids) -> None:
+    need = int(ranks.sum(_WORK_PER_BYTE * ids.nbytes + _WORK_PER_ID * len(ids)))
+    ranks.require(need // ranks.size, "numbering the labels", lambda shape: need / math.prod(shape))
 
 
 def _splitters(among: Channel, ids: Ids, channel: Channel) -> list[int | str]:

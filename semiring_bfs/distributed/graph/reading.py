@@ -1,14 +1,16 @@
 """Read a file onto the grid: a share per rank where the format allows, else through rank 0."""
 
+import contextlib
 import operator
 
 import numpy as np
 
-from ...io import reading, relabel
+from ...io import estimate, reading, relabel
 from ...io.edges import ONE_WAY, Edges, Options
 from ...io.errors import NotShareable, blaming
 from ...io.folder import Listing
 from ...model.names import Names
+from ..comm.footprint import Footprint
 from ..comm.process_grid import ProcessGrid
 from . import edge_sources
 from .grid_graph import GridGraph
@@ -24,8 +26,10 @@ def read(ranks: ProcessGrid, storage: str, path: object, options: Options) -> Gr
     """`DistMatrix.read`, once its options are checked. Collective."""
     is_pipe, parts = check_one_file(ranks, path)
     ranks.check_same("the options for reading", options)
-    if not is_pipe and ranks.size > 1 and (shared := _read_share(ranks, path, parts, options)):
-        return _from_shares(ranks, path, shared, options, storage)
+    if not is_pipe and ranks.size > 1:
+        _refuse_if_too_large(ranks, path, parts, options)
+        if shared := _read_share(ranks, path, parts, options):
+            return _from_shares(ranks, path, shared, options, storage)
     if options.values is not False:
         return _weighted_from_first(ranks, path, options, storage)
     graph = None
@@ -54,6 +58,26 @@ def _weighted_from_first(
     return _built(ranks, edges, arrays, grid_names, directed, notes, options, storage)
 
 
+def _refuse_if_too_large(
+    ranks: ProcessGrid, path: object, parts: Listing | None, options: Options
+) -> None:
+    """Raise if the edges that rank 0 estimates the file to list could not be built. Collective."""
+    rows = 0
+    if ranks.rank == 0:
+        # Reading will meet any fault again, and then report it.
+        with contextlib.suppress(Exception), reading.opened(path, shared=True, parts=parts) as file:
+            rows = estimate.listed_edges(file, options, ranks.share)
+    _require_to_read(ranks, path, 0, ranks.world.comm.bcast(rows), options)
+
+
+def _require_to_read(ranks: ProcessGrid, path: object, n: int, rows: int, options: Options) -> None:
+    """Raise unless a file's rows fit, at 8 bytes each, beside its matrix. Collective."""
+    ways, size = 1 + (options.directed is False), f"about {rows:,} edges"
+    matrix = Footprint(n, n, ways * rows, 8 * (options.values is not False), 8 / ways)
+    size = f"{n:,} vertices and {rows:,} edges" if n else size
+    ranks.require_to_build(matrix, f"{reading.file_name(path)}: the graph of {size}")
+
+
 def _read_share(
     ranks: ProcessGrid, path: object, parts: Listing | None, options: Options
 ) -> _Share | None:
@@ -71,6 +95,8 @@ def _read_share(
         fault = error
     if ranks.any(not shareable):
         return None
+    if (declared := ranks.world.combined(getattr(fault, "declared", ()), max)) and declared[0]:
+        _require_to_read(ranks, path, declared[0], declared[1], options)  # It names a grid.
     with ranks.collective_errors():
         if fault:
             raise fault
