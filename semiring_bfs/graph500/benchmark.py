@@ -24,7 +24,7 @@ from .construction import Construct, Constructed
 from .statistics import statistics
 
 if TYPE_CHECKING:
-    pass
+    from ..distributed.comm.process_grid import ProcessGrid
 
 # `_count_tuples` sends this many tuples to their owners at a time.
 _BATCH = 1 << 24
