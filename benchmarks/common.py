@@ -18,6 +18,12 @@ from scipy.sparse.csgraph import connected_components
 from semiring_bfs import bfs
 
 THREADS = 2
+WAYS: dict[str, dict[str, Any]] = {
+    "min": {},
+    "any": {"semiring": "any"},
+    "top-down": {"direction": "top-down"},
+    "graphblas": {"engine": "graphblas"},
+}
 LAUNCHER = f"{shutil.which('mpiexec', path=Path(sys.executable).parent) or 'mpiexec'} -n {{ranks}}"
 
 

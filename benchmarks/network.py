@@ -9,13 +9,16 @@ import os
 import subprocess
 import tempfile
 from collections.abc import Iterator
+from itertools import product
 from pathlib import Path
 
 import click
 
-from .common import LAUNCHER, ms, show
+from .common import LAUNCHER, WAYS, ms, show, target
 from .grid import on_ranks
 
+# Jumbo frames, as on a cluster. Here the ranks' own cores handle every frame, which cannot overlap.
+_MTU = 9000
 # MPICH takes this for ssh. Its first argument that is no flag is the host, whose last number is k.
 _REMOTE_SHELL = """#!/bin/sh
 while [ "${{1#-}}" != "$1" ]; do shift; done
@@ -38,9 +41,10 @@ def hosts(count: int, rate: str) -> Iterator[str]:
             made.append(f"{prefix}{k}")
             ip(k, "ip link set lo up")
             if k:
-                ip(0, f"ip link add port{k} type veth peer name eth0 netns {prefix}{k}")
+                peer = f"name eth0 mtu {_MTU} netns {prefix}{k}"
+                ip(0, f"ip link add port{k} mtu {_MTU} type veth peer {peer}")
                 ip(0, f"ip link set port{k} master eth0 up")
-                ip(k, f"tc qdisc add dev eth0 root tbf rate {rate} burst 16kb latency 100ms")
+                ip(k, f"tc qdisc add dev eth0 root tbf rate {rate} burst 32kb latency 100ms")
             else:
                 ip(0, "ip link add eth0 type bridge")
             ip(k, f"ip address add 10.77.0.{k or 254}/24 dev eth0")
@@ -58,27 +62,32 @@ def hosts(count: int, rate: str) -> Iterator[str]:
             subprocess.run(["ip", "netns", "delete", name], check=False)
 
 
+def overlap(shape: tuple[int, int], scale: int, way: str) -> None:
+    """A search with and without overlap, on links on which it sends for as long as it computes."""
+    ranks, name = shape[0] * shape[1], "x".join(map(str, shape))
+    alone = on_ranks(LAUNCHER, ranks, "measure", shape=shape, scale=scale, roots=16, **WAYS[way])
+    bits = round(64 * sum(alone["words"].values()) / ranks / alone["seconds"])
+    with hosts(ranks, f"{bits}bit") as launcher:
+        run = on_ranks(launcher, ranks, "over_links", shape=shape, scale=scale, way=way)
+    detail = f"{run['link'] / 1e6:.2f} vs {run['meter'] / 1e6:.2f} MB per search"
+    show(
+        f"{name}, {way}: link bytes over the meter's",
+        f"{run['link'] / run['meter']:8.2f}  {detail}",
+    )
+    if ranks <= (os.cpu_count() or 1):
+        parts, whole = run["in parts"], run["whole"]
+        detail = f"{ms(parts, whole)}; {ms(alone['seconds'])} on one host; {bits / 1e9:.2f} Gbit/s"
+        target(f"{name}, {way}: overlapped over not", parts / whole, "<=", 0.85, detail)
+
+
 @click.command(help=__doc__)
 @click.option("--scale", default=22, show_default=True)
-@click.option("--rate", default="1gbit", show_default=True, help="Of each link, as tc takes it.")
-def main(scale: int, rate: str) -> None:
-    for shape in (1, 2), (2, 2):
-        ranks, name = shape[0] * shape[1], "x".join(map(str, shape))
-        with hosts(ranks, rate) as launcher:
-            report = on_ranks(launcher, ranks, "over_links", shape=shape, scale=scale)
-        for semiring, run in report.items():
-            detail = f"{run['link'] / 1e6:.2f} vs {run['meter'] / 1e6:.2f} MB per search"
-            show(
-                f"{name}, {semiring}: link bytes over the meter's",
-                f"{run['link'] / run['meter']:8.2f}  {detail}",
-            )
-            if ranks <= (os.cpu_count() or 1):
-                for what in "search", "rotate":
-                    parts, whole = run[f"{what} in parts"], run[f"{what} whole"]
-                    show(
-                        f"{name}, {semiring}: {what}, overlapped over not",
-                        f"{parts / whole:8.2f}  {ms(parts, whole)}",
-                    )
+@click.option("--grid", "grids", multiple=True, default=["2x1", "1x2"], show_default=True)
+@click.option("--way", "ways", multiple=True, default=["min", "any"], type=click.Choice([*WAYS]))
+def main(scale: int, grids: tuple[str, ...], ways: tuple[str, ...]) -> None:
+    for grid, way in product(grids, ways):
+        pr, pc = map(int, grid.split("x"))
+        overlap((pr, pc), scale, way)
 
 
 if __name__ == "__main__":

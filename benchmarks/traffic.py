@@ -76,7 +76,7 @@ class _Watched:
             self._with([], [(given[1], _pickled(result))])
         elif name == "scatter":
             self._with(enumerate(map(_pickled, given[0])), [])
-        elif name in ("Allreduce", "Allgather", "Allgatherv"):
+        elif name in ("Allreduce", "Allgather", "Allgatherv", "Iallgatherv"):
             self._along_a_tree(np.asarray(given[1][0] if name[-1] == "v" else given[1]).nbytes)
         elif name in ("allreduce", "exscan", "bcast"):
             self._along_a_tree(_pickled(result))

@@ -19,21 +19,15 @@ from scipy.sparse.csgraph import breadth_first_order
 from semiring_bfs import Graph, bfs, validate
 from semiring_bfs.algorithms.methods import prepare_once
 from semiring_bfs.distributed import DistMatrix, Grid
-from semiring_bfs.distributed.comm import rotation
+from semiring_bfs.distributed.comm import overlap
 from semiring_bfs.graph500.construction import on_grid, on_one_machine
 from semiring_bfs.model.face import inside
 from semiring_bfs.model.steps import PHASES
 
-from .common import THREADS, for_scipy, peak_bytes, roots_of, timed, whole_search
+from .common import THREADS, WAYS, for_scipy, peak_bytes, roots_of, timed, whole_search
 from .families import FAMILIES, generated, web
 
 WORLD = MPI.COMM_WORLD
-WAYS: dict[str, dict[str, Any]] = {
-    "min": {},
-    "any": {"semiring": "any"},
-    "top-down": {"direction": "top-down"},
-    "graphblas": {"engine": "graphblas"},
-}
 Call = Callable[[int], object] | None
 
 
@@ -164,7 +158,7 @@ def validation_memory(scale: int) -> dict[str, list[int]]:
         return peaks
 
 
-def over_links(shape: list[int], scale: int) -> dict[str, dict[str, float]]:
+def over_links(shape: list[int], scale: int, way: str) -> dict[str, float]:
     """Per search: the bytes on the links and the meter, and the time with and without overlap."""
 
     def on_links() -> int:
@@ -172,25 +166,20 @@ def over_links(shape: list[int], scale: int) -> dict[str, dict[str, float]]:
         counters = Path("/proc/self/net/dev").read_text().split("eth0:")[1].split()
         return WORLD.allreduce(int(counters[8]))
 
-    report: dict[str, dict[str, float]] = {}
     with Grid(shape=(shape[0], shape[1])) as grid:
-        A = DistMatrix.rmat(grid, scale)
+        A, totals = DistMatrix.rmat(grid, scale), Counter[str]()
         roots = list(islice((v for v in range(A.n) if bfs(A, v, max_depth=2).reached > 99), 16))
-        for semiring in "min", "any":
-            validate(A, roots[0], bfs(A, roots[0], semiring=semiring).parents)
-            totals: Counter[str] = Counter()
-            ways = [("in parts", rotation.MOST_PARTS), ("whole", 1)]
-            for root, (how, parts) in product(roots, ways + ways[::-1]):
-                before = on_links()
-                with patch.object(rotation, "MOST_PARTS", parts):
-                    result = bfs(A, root, semiring=semiring, threads=1)
-                totals[f"search {how}"] += WORLD.allreduce(result.seconds, MPI.MAX)
-                totals[f"rotate {how}"] += sum(step.times["rotate"] for step in result.steps)
-                if parts > 1:
-                    totals["link"] += on_links() - before
-                    totals["meter"] += 8 * sum(sum(step.words.values()) for step in result.steps)
-            report[semiring] = {name: total / (2 * len(roots)) for name, total in totals.items()}
-    return report
+        validate(A, roots[0], bfs(A, roots[0], **WAYS[way]).parents)
+        forms = [("in parts", overlap.MOST_PARTS), ("whole", 1)]
+        for root, (how, parts) in product(roots, forms + forms[::-1]):
+            before = on_links()
+            with patch.object(overlap, "MOST_PARTS", parts):
+                result = bfs(A, root, threads=1, **WAYS[way])
+            totals[how] += WORLD.allreduce(result.seconds, MPI.MAX)
+            if parts > 1:
+                totals["link"] += on_links() - before
+                totals["meter"] += 8 * sum(sum(step.words.values()) for step in result.steps)
+        return {name: total / (2 * len(roots)) for name, total in totals.items()}
 
 
 def ping_pong() -> dict[str, float]:

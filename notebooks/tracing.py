@@ -6,6 +6,7 @@ import numpy as np
 from mpi4py import MPI
 
 from semiring_bfs import bfs
+from semiring_bfs.distributed.comm import overlap
 from semiring_bfs.distributed.search import fused, sparse_frontier
 from semiring_bfs.model.face import inside
 from semiring_bfs.sparse.bitmap import unpack
@@ -14,36 +15,42 @@ from semiring_bfs.sparse.bitmap import unpack
 def trace(A, source, direction):
     """Search, and return on rank 0 the tree, the blocks and each local product. Collective."""
     index_map, products, Search = inside(A).index_map, [], fused.FusedGridTraversal
-    push, pull, end_level = fused.push, fused.pull, Search._end_level
+    push, pull, pull_part, end_level = (
+        fused.push_range,
+        fused.pull,
+        Search._pull_part,
+        Search._end_level,
+    )
 
     def pairs(heads, parents):
         return list(zip(index_map.columns_to_global(heads), parents, strict=True))
 
-    def watched_push(block, frontier, edges, visited, parents, threads):
-        found = push(block, frontier, edges, visited, parents, threads)
+    def watched_push(block, frontier, edges, visited, found, parents, *rest):
+        push(block, frontier, edges, visited, found, parents, *rest)
         heads = np.flatnonzero(unpack(found, index_map.ncols))
         products[-1][0] = {
             "frontier": frontier + block.offset,
             "pairs": pairs(heads, parents[heads]),
         }
-        return found
 
-    def watched_pull(block, semiring, frontier, completed, found, parents, first, threads):
-        owner = next(k for k, p in enumerate(index_map.pieces) if p.size and p.start == 64 * first)
-        piece = index_map.pieces[owner]
-        before = np.flatnonzero(unpack(completed, piece.size))
-        examined = pull(block, semiring, frontier, completed, found, parents, first, threads)
+    def watched_pull(search, part, completed):
+        piece, before, frontier = part.span, completed.copy(), search.expanded
+        # Pull once more for the record, because the search keeps no parents for other ranks.
+        found, parents = np.empty_like(before), np.full(64 * len(before), -1, search.parents.dtype)
+        pull(search.block, "min", frontier, before.copy(), found, parents, piece.start // 64, 1)
+        pull_part(search, part, completed)
         local_indices = np.flatnonzero(unpack(found, piece.size))
-        products[-1][(index_map.j - owner) % len(index_map.pieces)] = {
+        done = piece.start + np.flatnonzero(unpack(before, piece.size))
+        products[-1][(index_map.j - part.owner) % len(index_map.pieces)] = {
             "piece": index_map.columns_to_global(np.arange(*piece)),
-            "completed": index_map.columns_to_global(piece.start + before),
+            "completed": index_map.columns_to_global(done),
             "pairs": pairs(piece.start + local_indices, parents[local_indices]),
         }
-        return examined
 
     with (
-        patch.object(fused, "push", watched_push),
-        patch.object(fused, "pull", watched_pull),
+        patch.object(fused, "push_range", watched_push),
+        patch.object(Search, "_pull_part", watched_pull),
+        patch.object(overlap, "MOST_PARTS", 1),
         # A sparse frontier would take the same steps in one call, where they cannot be watched.
         patch.object(sparse_frontier, "most_edges", lambda _: -1),
         patch.object(Search, "_end_level", lambda search: products.append({}) or end_level(search)),

@@ -196,6 +196,27 @@ def _store_in_turn(builder: Builder, into: LLVMValue, out_of: LLVMValue, bits: L
         into = builder.gep(into, [builder.and_(builder.lshr(bits, llvm.I64(k)), llvm.I64(1))])
 
 
+@emits(lambda target, source, mask: types.void(target, source, types.int64))
+def lesser_where(builder: Builder, target: LLVMValue, source: LLVMValue, mask: LLVMValue) -> None:
+    """For each set bit k in turn, target[k] = min(target[k], the next item of `source`), unsigned.
+
+    It reads only as many items of `source` as there are set bits. Only AVX-512 makes it fast.
+    """
+    item = source.type.pointee
+    lanes = 512 // item.width
+    vector, name = ir.VectorType(item, lanes), f"llvm.masked.expandload.v{lanes}{item}"
+    for first in map(llvm.I64, range(0, 64, lanes)):
+        chosen = builder.trunc(builder.lshr(mask, first), ir.IntType(lanes))
+        flags = builder.bitcast(chosen, ir.VectorType(llvm.I1, lanes))
+        into = _lanes(builder, builder.gep(target, [first]), lanes)
+        old, new = (
+            builder.load(into, align=1),
+            llvm.call(builder, name, vector, source, flags, vector(-1)),
+        )
+        builder.store(builder.select(builder.icmp_unsigned("<", new, old), new, old), into, 1)
+        source = builder.gep(source, [builder.zext(builder.ctpop(chosen), llvm.I64)])
+
+
 def _flags(builder: Builder, mask: LLVMValue) -> LLVMValue:
     return builder.bitcast(mask, ir.VectorType(llvm.I1, 64))
 

@@ -8,9 +8,6 @@ import pytest
 
 from tests.helpers import ROOT, mpiexec, python, run
 
-# Only a grid calls these.
-NOT_ON_ONE_MACHINE = {"pairs._pack", "pairs.merge_packed"}
-
 
 @pytest.fixture(scope="module")
 def filled(tmp_path_factory):
@@ -30,7 +27,7 @@ def test_every_kernel_of_one_machine_is_cached(filled):
         if "distributed" not in path.parts
     }
     files = Path(filled["NUMBA_CACHE_DIR"]).rglob("*.kernel")
-    assert kernels - {file.name.rsplit(".", 3)[0] for file in files} <= NOT_ON_ONE_MACHINE
+    assert kernels - {file.name.rsplit(".", 3)[0] for file in files} == set()
 
 
 def test_other_graphs_then_need_no_numba(filled):

@@ -7,19 +7,20 @@ import numpy as np
 import scipy.sparse as sp
 
 from benchmarks.traffic import Traffic
-from semiring_bfs import Graph, bfs, validate
+from semiring_bfs import Graph, bfs, rmat, validate
 from semiring_bfs.distributed import DistMatrix
 from semiring_bfs.distributed.algebra import delivery
 from semiring_bfs.distributed.algebra.construction import build_block
 from semiring_bfs.distributed.algebra.delivery import Supply
-from semiring_bfs.distributed.comm import channel, distribution, rotation, routing
+from semiring_bfs.distributed.comm import channel, distribution, overlap, phases, routing
 from semiring_bfs.distributed.comm.index_map import GridIndexMap
-from semiring_bfs.distributed.search import result, sparse_frontier
+from semiring_bfs.distributed.search import fused, result, sparse_frontier
 from semiring_bfs.model.face import inside
+from semiring_bfs.runtime import threads
 from semiring_bfs.sparse import build
 from tests.distributed.reading import written
 from tests.distributed.searching import check, patched, spread
-from tests.helpers import ENGINES, lattice, path_graph, random_graph
+from tests.helpers import DIRECTIONS, ENGINES, lattice, path_graph, random_graph
 
 
 def with_stripes(shift):
@@ -37,7 +38,7 @@ def every_stripe_width_and_way_to_push_gives_one_tree(grid, folder):
     A = random_graph(1001, 2500, 9)
     for shift, storage in (0, "csr"), (3, "dcsc"), (6, "csr"):
         with patched(
-            with_stripes(shift), (rotation, "FEWEST_WORDS", 1), (inside(grid), "spans_hosts", True)
+            with_stripes(shift), (overlap, "FEWEST_WORDS", 1), (inside(grid), "spans_hosts", True)
         ):
             D = spread(grid, A, storage=storage)
             for most in -1, 40:  # No light levels; then light and heavy ones in turn.
@@ -47,6 +48,27 @@ def every_stripe_width_and_way_to_push_gives_one_tree(grid, folder):
             for engine in ENGINES:
                 check(D, A, 5, "bottom-up", engine)
                 validate(D, 5, bfs(D, 5, "pull", semiring="any", engine=engine).parents)
+
+
+def overlapped_parts_give_one_tree(grid, folder):
+    """Between hosts, each product goes in parts; here also with threads, and in many messages."""
+    A, sent, send = rmat(12, seed=3), [], phases.EarlyExpand.send
+    with patched(
+        (overlap, "FEWEST_WORDS", 1),
+        (inside(grid), "spans_hosts", True),
+        (fused, "_ANOTHER_CALL", 8),
+        (sparse_frontier, "most_edges", lambda _: 50),
+        (threads, "WORK_PER_THREAD", 1),
+        (phases.EarlyExpand, "send", lambda early, k: sent.append(k) or send(early, k)),
+    ):
+        D, hub = spread(grid, A), int(np.diff(A.indptr).argmax())
+        for way, engine in product(DIRECTIONS, ENGINES):
+            check(D, A, hub, way, engine, threads=1)
+            validate(D, hub, bfs(D, hub, way, semiring="any", engine=engine, threads=1).parents)
+        with patched((channel, "LARGEST_MESSAGE", 1000)):
+            check(D, A, hub, threads=2)
+            check(D, A, hub, "top-down", max_depth=1)
+    assert len(set(sent)) >= 7 if grid.shape[0] > 1 else not sent
 
 
 def a_block_of_many_entries_is_transposed_in_its_edges_memory(grid, folder):
@@ -180,6 +202,7 @@ def the_tree_reaches_the_writer_in_batches(grid, folder):
 
 CASES = [
     every_stripe_width_and_way_to_push_gives_one_tree,
+    overlapped_parts_give_one_tree,
     a_block_of_many_entries_is_transposed_in_its_edges_memory,
     light_levels_stop_and_count_as_one_machine_does,
     a_light_level_makes_two_exchanges_and_no_collective_call,

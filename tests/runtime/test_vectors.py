@@ -144,6 +144,22 @@ def test_pack_where(dtype, in_place):
 
 
 @kernel
+def _lesser_where(target, source, mask):
+    simd.lesser_where(moved(raw(target), AT), raw(source), mask)
+
+
+@each_type
+def test_lesser_where(dtype):
+    unsigned = f"u{np.dtype(dtype).itemsize}"
+    for seed, (mask, flags) in enumerate(masks()):
+        target, source = items(dtype, seed), items(dtype, seed + 1, flags.sum())
+        expected = target.view(unsigned).copy()
+        np.minimum.at(expected, AT + np.flatnonzero(flags), source.view(unsigned))
+        _lesser_where(target, source, mask)
+        assert target.view(unsigned).tolist() == expected.tolist()
+
+
+@kernel
 def _copy_line(target, source):
     put_line(raw(target), 1, line_at(raw(source), 2))
 

@@ -103,10 +103,6 @@ class Channel:
         """Block until the transfers that `post` started are complete."""
         self.mpi.Request.Waitall(requests)
 
-    def progress(self) -> None:
-        """Let posted messages advance: MPI works on them only during a call into the library."""
-        self.comm.Iprobe()
-
     def swap(self, messages: list[np.ndarray]) -> np.ndarray:
         """Send messages[r] to each rank r, and concatenate what arrives. Collective.
 
@@ -145,6 +141,16 @@ class Channel:
             self.comm.Allgatherv([_bytes(array), self.mpi.BYTE], self._spec(joined, counts))
             self.meter.sent += array.nbytes * (self.size - 1)
         return joined, counts
+
+    def post_allgatherv(
+        self, words: np.ndarray, joined: np.ndarray, counts: np.ndarray, places: np.ndarray
+    ) -> "Request":
+        """Start an allgather of 64-bit `words`: rank r's counts[r] go to joined[places[r]:]."""
+        kind = self.mpi.INT64_T
+        self.meter.sent += words.nbytes * (self.size - 1)
+        return self.comm.Iallgatherv(
+            [words, kind], [joined, counts.tolist(), places.tolist(), kind]
+        )
 
     def alltoallv(self, array: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Send the next counts[r] items of `array` to each rank r. Collective.

@@ -8,6 +8,8 @@ A vertex's owner is already in the grid column whose blocks hold that vertex's r
 in the paper, no transpose comes before expand.
 """
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from ...runtime import pool
@@ -16,6 +18,10 @@ from ...runtime.jit import kernel
 from ...sparse import bitmap
 from .distribution import WIDEST, cyclic_vertex
 from .index_map import GridIndexMap
+from .overlap import part_cuts
+
+if TYPE_CHECKING:
+    from mpi4py.MPI import Request
 
 
 def expand(
@@ -40,18 +46,41 @@ def expand(
 
 def expand_bitmap(index_map: GridIndexMap, piece: np.ndarray) -> np.ndarray:
     """`expand` for a bitmap: from this rank's piece to a bit per row of its block. Collective."""
-    d, ranks, j = index_map.distribution, index_map.ranks, index_map.j
+    d, ranks = index_map.distribution, index_map.ranks
     if d.pr == 1:
         return piece
     with ranks.meter.phase("expand"):
-        joined, counts = ranks.column.allgatherv(piece, (d.sizes[:, j] + 63) >> 6)
-    whole = pool.empty(bitmap.words(index_map.nrows), np.int64)
-    if d.shift < WIDEST:  # Stripes narrower than a word are ORed in.
-        whole.fill(0)
-    for i, part in enumerate(np.split(joined, np.cumsum(counts)[:-1])):
-        first = d.starts[i, j] - d.gaps[i, j]
-        _interleave(d.pr, d.shift, i, first, index_map.first_row, part, whole)
-    return whole
+        joined, _ = ranks.column.allgatherv(piece, (d.sizes[:, index_map.j] + 63) >> 6)
+    return _interleaved(index_map, joined)
+
+
+class EarlyExpand:
+    """`expand_bitmap` for a piece that the local product is still filling, part by part."""
+
+    def __init__(self, index_map: GridIndexMap, piece: np.ndarray) -> None:
+        self.index_map, self.piece = index_map, piece
+        self._cuts = part_cuts(index_map, index_map.distribution.sizes[:, index_map.j])
+        self._joined = pool.empty(self._cuts[-1].sum(), np.int64)
+        self._requests: list[Request] = []
+
+    def send(self, k: int) -> None:
+        """Start the allgather of part k, which is final. Collective, but does not wait."""
+        ranks, (firsts, lasts), words = self.index_map.ranks, self._cuts[k : k + 2], self._cuts[-1]
+        ours = self.piece[firsts[self.index_map.i] : lasts[self.index_map.i]]
+        places = np.cumsum(words) - words + firsts
+        with ranks.meter.phase("expand"):
+            self._requests.append(
+                ranks.column.post_allgatherv(ours, self._joined, lasts - firsts, places)
+            )
+
+    def wait(self) -> None:
+        """Block until all parts have arrived. Collective."""
+        with self.index_map.ranks.meter.phase("expand"):
+            self.index_map.ranks.column.wait(self._requests)
+
+    def whole(self) -> np.ndarray:
+        """The bitmap over the block's rows, after `wait`."""
+        return _interleaved(self.index_map, self._joined)
 
 
 def fold(
@@ -67,6 +96,19 @@ def fold(
     counts = np.diff(columns.searchsorted(stops), prepend=0)
     with index_map.ranks.meter.phase("fold"):
         return row.alltoallv(columns, counts)[0], *row.alltoallv(values, counts)
+
+
+def _interleaved(index_map: GridIndexMap, joined: np.ndarray) -> np.ndarray:
+    """The bitmap over the block's rows, from the grid column's pieces one after another."""
+    d, j, at = index_map.distribution, index_map.j, 0
+    whole = pool.empty(bitmap.words(index_map.nrows), np.int64)
+    if d.shift < WIDEST:  # Stripes narrower than a word are ORed in.
+        whole.fill(0)
+    firsts, sizes = (d.starts[:, j] - d.gaps[:, j]).tolist(), d.sizes[:, j].tolist()
+    for i, (first, words) in enumerate(zip(firsts, map(bitmap.words, sizes), strict=True)):
+        _interleave(d.pr, d.shift, i, first, index_map.first_row, joined[at : at + words], whole)
+        at += words
+    return whole
 
 
 @kernel

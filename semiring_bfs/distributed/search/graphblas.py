@@ -11,7 +11,7 @@ from ...sparse.block import Block
 from ...sparse.csr import signed_type
 from ..algebra.grid_vector import GridVector, from_sorted
 from ..comm.index_map import Span
-from ..comm.rotation import parts_of
+from ..comm.overlap import Part, part_count, parts_of
 from ..graph.grid_graph import GridGraph
 from ..language.dist_vector import DistVector
 from .traversal import GridTraversal, Pairs
@@ -25,6 +25,8 @@ class GraphBLASGridTraversal(GridTraversal):
     ) -> None:
         super().__init__(G, target, semiring, threads)
         own, self.integer = self.own, signed_type(G.n)
+        #: Whether a pull is one product, whose parents are final.
+        self.is_whole = self.ranks.shape[1] == part_count(self.index_map) == 1
         self.select2nd = engine.select2nd(semiring, self.integer)
         self.parents, self.levels = map(self._vector, engine.tree_vectors(own.size, self.integer))
         local = self.index_map.to_local(sources)
@@ -33,7 +35,8 @@ class GraphBLASGridTraversal(GridTraversal):
         self._end_level()
 
     def _tree(self) -> Pairs:
-        return engine.to_numpy(_piece(self.parents)), engine.to_numpy(_piece(self.levels))
+        parents = engine.to_numpy(_piece(self.parents))
+        return parents if self.is_whole else _padded(parents), engine.to_numpy(_piece(self.levels))
 
     def _own_edges(self, enough: int) -> int:
         members = _piece(self.frontier).to_coo(values=False)[0].view(np.int64)
@@ -47,28 +50,30 @@ class GraphBLASGridTraversal(GridTraversal):
         frontier, A, parents = self.frontier, self.G.matrix, self.parents
         frontier(~parents.S, replace=True) << self.select2nd(frontier @ A)
 
-    def _bitmaps(self) -> Pairs:
-        return _structure(_piece(self.frontier)), _structure(_piece(self.parents))
+    def _frontier(self) -> np.ndarray:
+        return _structure(_piece(self.frontier))
+
+    def _visited(self) -> np.ndarray:
+        return _structure(_piece(self.parents))
 
     def _begin_pull(self, frontier: np.ndarray) -> None:
         self.expanded = _flagged(bitmap.unpack(frontier, self.index_map.nrows))
         self.frontier = self._vector(gb.Vector(self.integer, self.own.size))
 
-    def _pull_part(self, part: Span, completed: np.ndarray) -> None:
-        mask, AT = _flagged(bitmap.unpack(completed, part.size)), _rows_of_AT(self.G.block, part)
+    def _pull_part(self, part: Part, completed: np.ndarray) -> None:
+        mask = _flagged(bitmap.unpack(completed, part.span.size))
+        AT = _rows_of_AT(self.G.block, part.span)
         found = engine.pull(AT, self.expanded, mask, self.select2nd)
-        if self.waiting is None:  # There is one grid column, so these parents are final.
+        if self.is_whole:
             self.frontier = self._vector(found)
             return
-        parents = engine.to_numpy(found)
-        flags = parents >= 0
-        candidates, found_bits = self.candidates[part.start : part.stop], bitmap.pack(flags)
-        np.copyto(candidates, parents + self.integer(self.index_map.first_row), where=flags)
-        completed |= found_bits
-        self.waiting[part.words] |= found_bits
+        parents = _padded(engine.to_numpy(found))
+        completed |= (found_bits := bitmap.pack(parents >= 0))
+        parents += self.integer(self.index_map.first_row)
+        self.updates.send(part, found_bits, parents)
 
     def _end_pull(self, found: np.ndarray) -> None:
-        if self.waiting is not None:  # Until the parents come, each entry holds ⊕'s identity.
+        if not self.is_whole:  # Until the parents come, each entry holds ⊕'s identity.
             flags, identity = bitmap.unpack(found, self.own.size), np.iinfo(self.integer).max
             self.frontier = self._vector(_flagged(flags, self.integer(identity)))
 
@@ -85,9 +90,10 @@ class GraphBLASGridTraversal(GridTraversal):
 def build_copies(G: GridGraph) -> None:
     """Build the GraphBLAS matrices that a search reads: A, and a part of Aᵀ for each rotation."""
     engine.matrix(G.block)
-    for piece in G.index_map.pieces:
-        for part in parts_of(G.index_map, piece):
-            _rows_of_AT(G.block, part)
+    for owner in range(G.ranks.shape[1]):
+        for part in parts_of(G.index_map, owner):
+            if part.span.size:
+                _rows_of_AT(G.block, part.span)
 
 
 def _rows_of_AT(block: Block, part: Span) -> GbMatrix:
@@ -99,6 +105,11 @@ def _rows_of_AT(block: Block, part: Span) -> GbMatrix:
 
 def _piece(vector: DistVector) -> GbVector:
     return inside(vector).piece
+
+
+def _padded(parents: np.ndarray) -> np.ndarray:
+    """A copy, filled up with −1 to a multiple of 64 items."""
+    return np.pad(parents, (0, -len(parents) % 64), constant_values=-1)
 
 
 def _structure(vector: GbVector) -> np.ndarray:

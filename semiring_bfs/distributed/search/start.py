@@ -3,7 +3,6 @@
 import numpy as np
 
 from ...engines import planning
-from ...engines.fused import pairs
 from ...model.adjacency import Adjacency
 from ...plan import Plan
 from ...runtime import graphblas
@@ -11,8 +10,8 @@ from ...sparse import bitmap
 from ...sparse.csr import signed_type
 from ..comm import phases
 from ..graph.grid_graph import GridGraph
-from . import sparse_frontier
-from .fused import FusedGridTraversal
+from . import packed, sparse_frontier
+from .fused import FusedGridTraversal, pull_packed
 from .traversal import GridTraversal
 
 
@@ -49,8 +48,9 @@ def prepare(G: Adjacency, plan: Plan, semiring: str) -> None:
     nothing, nobody = bitmap.zeros(index_map.own_size), np.empty(0, index_map.index)
     parents = np.empty(0, signed_type(G.n))
     phases.expand_bitmap(index_map, nothing)
-    pairs.merge_packed(nothing[None], pairs.packed(nothing, parents, 0), parents)
+    packed.load_kernels(parents.dtype)
     if fused:
         sparse_frontier.push_levels(G, nobody, nothing, parents, nobody, -1, 1, 0)
+        pull_packed(block, semiring, nothing, nothing[:0], nothing[:0], parents, 0)
     ranks.meter.read()
     G.prepared.add((semiring, plan.engine))

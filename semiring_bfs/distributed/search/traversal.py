@@ -7,18 +7,17 @@ bottom-up step) is the same for both, and is written here.
 
 import sys
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 
 import numpy as np
 
-from ...engines.fused import pairs
 from ...engines.traversal import Run
 from ...runtime import pool
-from ...sparse import bitmap
-from ...sparse.csr import signed_type
 from ..comm import phases
-from ..comm.index_map import Span
+from ..comm.overlap import Part, part_count
 from ..comm.rotation import rotate
 from ..graph.grid_graph import GridGraph
+from .updates import Updates
 
 Pairs = tuple[np.ndarray, np.ndarray]
 
@@ -26,8 +25,8 @@ Pairs = tuple[np.ndarray, np.ndarray]
 class GridTraversal(ABC):
     """What the level loop drives on a grid. `engines/traversal.py` describes the interface.
 
-    The public methods are collective. A pull sends only bitmaps. The parents that it finds for
-    other ranks' vertices stay in `candidates`, marked in `waiting`, until the search ends.
+    The public methods are collective. A pull waits only for bitmaps. The parents that it finds for
+    other ranks' vertices travel behind those, as `updates`, and are merged when the search ends.
     """
 
     def __init__(self, G: GridGraph, target: int, semiring: str, threads: int) -> None:
@@ -39,12 +38,14 @@ class GridTraversal(ABC):
         self.level, self.size, self.arrived = -1, 0, False
         #: The number of edges out of the frontier, once it has been counted in full.
         self.edges: int | None = None
-        #: A parent for each column of the block whose bit is set in the bitmap `waiting`.
-        self.candidates = pool.empty(64 * bitmap.words(G.index_map.ncols), signed_type(G.n))
-        self.waiting: np.ndarray | None = None
+        #: The size of the frontier before, and this frontier's expand if it was made ahead.
+        self.last_size = 0
+        self.early: phases.EarlyExpand | None = None
+        self.updates = Updates(self.index_map, "updates")
         #: The meter's readings, one per level and one for the start.
         self.readings: list[np.ndarray] = []
         self._last_pull = 0
+        self._next_early: phases.EarlyExpand | None = None
 
     def frontier_edges(self, enough: int = sys.maxsize) -> int:
         if self.edges is not None:
@@ -65,42 +66,46 @@ class GridTraversal(ABC):
 
     def pull(self) -> Run:
         """One bottom-up level, by Algorithm 4: a grid row's pieces visit its ranks in turn."""
-        size, (frontier, visited) = self.size, self._bitmaps()
-        if self.waiting is None and len(self.index_map.pieces) > 1:
-            self.waiting = bitmap.zeros(self.index_map.ncols)
-        expanded, completed = phases.expand_bitmap(self.index_map, frontier), visited.copy()
-        self._begin_pull(expanded)
-        for part, done in rotate(self.index_map, completed, least=self.semiring == "min"):
-            self._pull_part(part, done)
-        completed ^= visited  # What remains was found on this level.
-        self._end_pull(completed)
+        size, visited = self.size, self._visited()
+        self._begin_pull(self._expanded_bitmap())
+        found = pool.empty(len(visited), np.int64)
+        settled = self._expand_early(found)
+        least = self.semiring == "min"
+        for part, completed in rotate(self.index_map, visited, found, least, settled):
+            self._pull_part(part, completed)
+            self.updates.mailbox.poll()
+        self._end_pull(found)
         self._last_pull = self.level + 1
         return Run([size], [self._end_level()])
 
     def arrays(self) -> Pairs:
         parents, levels = self._tree()
-        if self.waiting is not None:
-            self._send_parents(self.waiting, parents)
+        if self._last_pull:
+            self.updates.merge(parents)
             self.readings[self._last_pull] += self.ranks.meter.read()
-        return parents, levels
+        return parents[: self.own.size], levels
 
     def traffic(self) -> np.ndarray:
         readings = np.array(self.readings)
         return np.stack([self.ranks.sum(readings[1:, 0]), self.ranks.max(readings[1:, 1])])
 
-    def _send_parents(self, waiting: np.ndarray, parents: np.ndarray) -> None:
-        """Send the waiting parents to their children's owners, to be merged by ⊕. Collective.
+    def _expanded_bitmap(self) -> np.ndarray:
+        """The frontier as a bitmap over the block's rows. Collective."""
+        if self.early:
+            return self.early.whole()
+        return phases.expand_bitmap(self.index_map, self._frontier())
 
-        These are the paper's updates. An owner gets a bitmap of children, and their parents in
-        order.
+    def _expand_early(self, found: np.ndarray) -> Callable[[int], None]:
+        """A function to call for each part of `found`, the next frontier, as it becomes final.
+
+        After a large frontier that has grown, the next one is nearly always large too, and needed
+        as a bitmap. So its expand runs during this level's product.
         """
-        row, pieces = self.ranks.row, self.index_map.pieces
-        counts = np.array([bitmap.count(waiting[piece.words]) for piece in pieces])
-        words = np.array([bitmap.words(piece.size) for piece in pieces])
-        packed = pairs.packed(waiting, self.candidates, int(counts.sum()))
-        with self.ranks.meter.phase("updates"):
-            children, fathers = row.alltoallv(waiting, words)[0], row.alltoallv(packed, counts)[0]
-        pairs.merge_packed(children.reshape(len(pieces), words[row.rank]), fathers, parents)
+        grows, is_tall = self.size > self.last_size, self.ranks.shape[0] > 1
+        if not (grows and is_tall and part_count(self.index_map) > 1):
+            return lambda _: None
+        self._next_early = phases.EarlyExpand(self.index_map, found)
+        return self._next_early.send
 
     def _end_level(self) -> int | None:
         """Make the vertices just found the frontier. Collective.
@@ -109,6 +114,9 @@ class GridTraversal(ABC):
         """
         self.level += 1
         size, examined = self._advance()
+        self.last_size, self.early, self._next_early = self.size, self._next_early, None
+        if self.early:
+            self.early.wait()
         arrived = self.target >= 0 and self._has(self.target)
         self.size, total, self.arrived = self.ranks.sum([size, examined or 0, arrived]).tolist()
         self.edges = None
@@ -117,7 +125,10 @@ class GridTraversal(ABC):
 
     @abstractmethod
     def _tree(self) -> Pairs:
-        """This rank's piece of the parents, without those waiting elsewhere, and of the levels."""
+        """This rank's piece of the parents, before the updates, and of the levels.
+
+        If there are updates, the parents are padded to a multiple of 64.
+        """
 
     @abstractmethod
     def _own_edges(self, enough: int) -> int:
@@ -132,15 +143,19 @@ class GridTraversal(ABC):
         """Expand the frontier, multiply it by the block, and fold the product. Collective."""
 
     @abstractmethod
-    def _bitmaps(self) -> Pairs:
-        """Bitmaps of this rank's piece of the frontier and of the visited set."""
+    def _frontier(self) -> np.ndarray:
+        """The bitmap of this rank's piece of the frontier."""
+
+    @abstractmethod
+    def _visited(self) -> np.ndarray:
+        """The bitmap of this rank's piece of the visited set."""
 
     @abstractmethod
     def _begin_pull(self, frontier: np.ndarray) -> None:
         """Start a pull from the expanded `frontier`, a bitmap over the block's rows."""
 
     @abstractmethod
-    def _pull_part(self, part: Span, completed: np.ndarray) -> None:
+    def _pull_part(self, part: Part, completed: np.ndarray) -> None:
         """Seek parents for the columns in `part` that are not `completed`, and mark those found."""
 
     @abstractmethod

@@ -21,14 +21,14 @@ from .bits import add, first_stored, has, lesser
 from .hints import Hints, hints_of
 
 # Words of the mask per chunk: enough open heads to prefetch ahead of, few enough for the cache.
-_CHUNK = 128
+CHUNK = 128
 # With this many open heads in a word, testing all 64 at once beats testing them in turn: in one
 # gather of AVX-512, and in the vectors of eight lanes that other processors use.
 _GATHER_FROM, _VECTORS_FROM = 12, 18
 # How many words, or rows, ahead to prefetch: enough to cover a trip to memory.
 _AHEAD = 16
 # The list of open rows holds a whole chunk, and the padding that `_scan` prefetches through.
-_ROOM = 64 * _CHUNK + 2 * _AHEAD
+_ROOM = 64 * CHUNK + 2 * _AHEAD
 
 
 def pull(
@@ -51,13 +51,17 @@ def pull(
     `completed`, `found` and `parents` all start at head 64 · `first`, so that a rank can pull for
     one piece of its block. Returns the number of edges examined.
     """
-    rows, hints = block.AT, hints_of(block, semiring, threads)
-    early_exit = block.ascending or semiring == "any"
-    arguments = (rows, hints, early_exit, block.offset, frontier, completed, found, parents, first)
+    arguments = (*operands(block, semiring, threads), frontier, completed, found, parents, first)
     ticket, parts = np.zeros(1, np.int64), worthwhile(threads, 64 * len(completed))
     if parts == 1:
         return pull_chunks(*arguments, ticket)
     return sum(in_parallel(lambda _: pull_chunks(*arguments, ticket), parts))
+
+
+def operands(block: Block, semiring: str, threads: int) -> tuple[CSR, Hints, bool, int]:
+    """The first four arguments of `pull_chunks`. `threads` build the hints, if they are missing."""
+    early_exit = block.ascending or semiring == "any"
+    return block.AT, hints_of(block, semiring, threads), early_exit, block.offset
 
 
 @kernel
@@ -85,8 +89,8 @@ def pull_chunks(
     """
     open_rows, front, examined = scratch(_ROOM), raw(frontier), 0
     while True:
-        start = _CHUNK * take_ticket(raw(ticket))
-        words, base = min(_CHUNK, len(completed) - start), first + start
+        start = CHUNK * take_ticket(raw(ticket))
+        words, base = min(CHUNK, len(completed) - start), first + start
         if words <= 0:
             return examined
         done, hits, parent = raw(completed[start:]), raw(found[start:]), raw(parents[64 * start :])

@@ -37,15 +37,33 @@ def push(
     `edges` is roughly the number of entries in those rows, and decides how many threads are used.
     Returns the bitmap of the heads found, and adds them to the bitmap `visited`.
     """
-    rows, found = block.A, pool.empty(len(visited), np.int64)
+    found = pool.empty(len(visited), np.int64)
+    push_range(block, frontier, edges, visited, found, parents, range(len(visited)), threads)
+    return found
+
+
+def push_range(
+    block: Block,
+    frontier: np.ndarray,
+    edges: int,
+    visited: np.ndarray,
+    found: np.ndarray,
+    parents: np.ndarray,
+    words: range,
+    threads: int,
+) -> None:
+    """`push` for the heads in some `words` of the bitmaps. Overwrites those words of `found`.
+
+    `edges` counts only the edges to those heads. Unless they are all, the rows must be sorted.
+    """
     # Each thread visits every row of the frontier, which pays only if the rows are long.
-    parts = worthwhile(min(threads, edges // (4 * len(frontier) + 1), len(visited)), 2 * edges)
+    parts = worthwhile(min(threads, edges // (4 * len(frontier) + 1), len(words)), 2 * edges)
+    arguments = block.A, block.offset, frontier, visited, found, parents
     over_ranges(
-        lambda a, b: _push(rows, block.offset, frontier, visited, found, parents, a, b),
-        len(visited),
+        lambda a, b: _push(*arguments, words.start + a, words.start + b),
+        len(words),
         parts if block.ascending else 1,
     )
-    return found
 
 
 @kernel

@@ -16,7 +16,7 @@ from ...runtime import pool
 from ...sparse.block import Block
 from ...sparse.csr import CSR, signed_type
 from ..traversal import Run, Traversal
-from . import bits, pairs
+from . import bits
 from .levels import LevelLog
 from .pull import pull
 from .push import push
@@ -108,7 +108,6 @@ def load_kernels(offset_type: np.dtype, index_type: np.dtype) -> None:
     rows = CSR.of(np.zeros(2, offset_type), np.zeros(0, index_type), 1)
     search = FusedTraversal(Block(rows, rows), np.zeros(1, np.int64), -1, "min", 1)
     visited, parents = search.visited, search.parents
-    found = push(search.block, search.levels.as_list(), 0, visited, parents, 1)
-    pairs.merge(*pairs.from_bitmap(found, parents, index_type), 0, visited, found, parents)
+    push(search.block, search.levels.as_list(), 0, visited, parents, 1)
     search.push(1, 0), search.pull(), search.frontier_edges()
     search.levels.as_list(), search.arrays()
