@@ -61,8 +61,10 @@ class _Watched:
         size, rank = self._comm.size, self._comm.rank
         if name == "Isend":
             self._with([(given[1], given[0][0].nbytes)], [])
-        elif name in ("Irecv", "Recv"):
+        elif name == "Irecv":
             self._with([], [(given[1], given[0][0].nbytes)])
+        elif name == "Recv":  # Its buffer is only a bound, and its status has the length.
+            self._with([], [(given[1], given[3].Get_count())])
         elif name == "Alltoallv":
             self._with(enumerate(given[0][1]), enumerate(given[1][1]))
         elif name == "Alltoall":

@@ -60,6 +60,7 @@ class Channel:
         self.rank: int = comm.rank
         self.size: int = comm.size
         self._inbox, self._status = np.empty(0), self.mpi.Status()
+        self._others = [*range(self.rank + 1, self.size), *range(self.rank)]
 
     def sum(self, values: ArrayLike) -> np.ndarray:
         """The elementwise sum over all ranks (MPI_Allreduce). Collective."""
@@ -103,24 +104,27 @@ class Channel:
         """Block until the transfers that `post` started are complete."""
         self.mpi.Request.Waitall(requests)
 
-    def swap(self, messages: list[np.ndarray]) -> np.ndarray:
+    def swap(self, messages: list[np.ndarray], longest: int) -> np.ndarray:
         """Send messages[r] to each rank r, and concatenate what arrives. Collective.
 
-        This is an all-to-all for short arrays. Each travels as one message, whose length the
-        receiver learns by probing, and is not metered. The result starts with this rank's own
-        message, and is valid only until the next call.
+        This is an all-to-all for short arrays, of at most `longest` items. Each travels as one
+        message, with none to announce it, and is not metered. The result starts with this rank's
+        own message, and is valid only until the next call.
         """
         own = messages[self.rank]
         if self.size == 1:
             return own
         comm, status, byte, end = self.comm, self._status, self.mpi.BYTE, len(own)
-        others = [(self.rank + step) % self.size for step in range(1, self.size)]
-        requests = [comm.Isend([messages[rank], byte], rank) for rank in others]
-        self._room(0, end, own.dtype)[:end] = own
-        for rank in reversed(others):
-            comm.Probe(rank, 0, status)
-            start, end = end, end + status.Get_count(byte) // own.itemsize
-            comm.Recv([self._room(start, end, own.dtype)[start:end], byte], rank, 0)
+        requests = [comm.Isend([messages[rank], byte], rank) for rank in self._others]
+        if own.dtype != self._inbox.dtype or end > len(self._inbox):
+            self._inbox = np.empty(2 * longest, own.dtype)
+        self._inbox[:end] = own
+        for rank in reversed(self._others):
+            if end + longest > len(self._inbox):
+                old, self._inbox = self._inbox, np.empty(2 * (end + longest), own.dtype)
+                self._inbox[:end] = old[:end]
+            comm.Recv([self._inbox[end : end + longest], byte], rank, 0, status)
+            end += status.Get_count(byte) // own.itemsize
         self.wait(requests)
         return self._inbox[:end]
 
@@ -236,13 +240,6 @@ class Channel:
         # NumPy's stable sort is a radix sort for narrow integers.
         narrow = ranks.astype(np.min_scalar_type(self.size), copy=False)
         return np.argsort(narrow, kind="stable"), np.bincount(narrow, minlength=self.size)
-
-    def _room(self, kept: int, size: int, dtype: np.dtype) -> np.ndarray:
-        """The receive buffer of `swap`, grown to hold `size` items, keeping its first `kept`."""
-        if size > len(self._inbox) or dtype != self._inbox.dtype:
-            old, self._inbox = self._inbox, np.empty(2 * size, dtype)
-            self._inbox[:kept] = old[:kept]
-        return self._inbox
 
     def _reduce(self, values: ArrayLike, op: "Op") -> np.ndarray:
         result = np.array(values)

@@ -10,6 +10,7 @@ its items. In the expand, an item is a row of the block. In the fold, an item is
 the block, and the global index of its parent.
 """
 
+from itertools import pairwise
 from time import perf_counter
 from typing import NamedTuple
 
@@ -97,11 +98,11 @@ def push_levels(
     sizes, edges, traffic, end = [], [], [], 0
     while True:
         started, sent = perf_counter(), length - _HEADER
-        offers = column.swap([offer[:length]] * d.pr)
+        offers = column.swap([offer[:length]] * d.pr, len(offer))
         expanded = perf_counter()
         count = _multiply(rows, offers, known, starts, where, limit, heads, tails, outbox, bounds)
         multiplied, cuts = perf_counter(), bounds.tolist()
-        folded = row.swap([outbox[cuts[k] : cuts[k + 1]] for k in range(d.pc)])
+        folded = row.swap([outbox[a:b] for a, b in pairwise(cuts)], len(outbox))
         traffic.append((sent, cuts[-1], expanded - started, perf_counter() - multiplied))
         next_limit = safe_edges if len(own_sizes) + 1 < most_levels else -1
         lists = heads, tails, count, queue[end:], offer
