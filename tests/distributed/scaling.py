@@ -106,7 +106,7 @@ def a_light_level_makes_two_exchanges_and_no_collective_call(grid, folder):
         steps = bfs(D, 0, "top-down").steps
     assert 2 * 400 <= calls.count("swap") <= 2 * 401
     assert len(calls) - calls.count("swap") < 20
-    assert sum(step.words["expand"] for step in steps) == 399 * (grid.shape[0] - 1) / 2
+    assert sum(step.words["expand"] for step in steps) == 400 * (grid.shape[0] - 1) / 2
     assert {step.words["transpose"] for step in steps} == {0}
 
 

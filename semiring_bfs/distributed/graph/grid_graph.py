@@ -39,7 +39,9 @@ class GridGraph(Adjacency):
         self.names = like.names if like else GridNames(self.ranks, Names(n), 0, n)
         self.notes = like.notes if like else ()
         sums = np.zeros(self.index_map.own_size + 1, np.int64)
-        np.cumsum(self._summed_degrees(), out=sums[1:])
+        np.cumsum(degrees := self._summed_degrees(), out=sums[1:])
+        #: The greatest out-degree of any vertex.
+        self.most_degree = int(self.ranks.max(int(degrees.max(initial=0))))
         #: Running sums of the out-degrees of this rank's vertices, counted over all blocks.
         self.degree_sums = frozen(sums.astype(np.uint32) if sums[-1] < 2**32 else sums)
         #: The pairs of a semiring and an engine that `search.start.prepare` has seen to.

@@ -68,7 +68,7 @@ class FusedGridTraversal(GridTraversal):
         self.levels.add_queued(log.own_sizes)
         self.level += len(log.own_sizes)
         self.last_size, self.early = log.sizes[-2], None
-        self.size, self.edges, self.arrived = log.sizes.pop(), log.edges.pop(), log.arrived
+        self.size, self.edges, self.arrived = log.sizes.pop(), None, log.arrived
         self.readings += list(log.readings)
         return Run(log.sizes, log.edges)
 

@@ -5,9 +5,9 @@ expand carries each rank's totals through its grid column, and the fold carries 
 through the grid row. A rank thus multiplies before it knows whether the search goes on. So the
 product changes no state until the fold has brought the totals of the whole grid.
 
-A message is a header of (number of items, frontier size, frontier edges, target reached), and then
-its items. In the expand, an item is a row of the block. In the fold, an item is a pair: a column of
-the block, and the global index of its parent.
+A message is a header of (number of items, frontier size, a bound on its edges, target reached), and
+then its items. In the expand, an item is a row of the block. In the fold, an item is a pair: a
+column of the block, and the global index of its parent.
 """
 
 from itertools import pairwise
@@ -35,8 +35,8 @@ _AHEAD = 16  # How many vertices ahead `_offer` prefetches a degree.
 class Log(NamedTuple):
     """The record of a run of levels.
 
-    `sizes` and `edges` count each frontier over all ranks, including the last, which has not been
-    expanded. A count of edges is None if it exceeds `most_edges`.
+    `sizes` and `edges` count each frontier over all ranks. The last frontier has not been expanded,
+    and has only a size.
     """
 
     sizes: list[int]
@@ -58,6 +58,8 @@ class _Where(NamedTuple):
     base: int  # The global index of the block's row 0.
     target: int  # The target's local index, or −1.
     sparse_limit: int  # A header counts edges only until they pass this.
+    most_degree: int  # The greatest out-degree in the graph.
+    ranks: int
 
 
 def most_edges(index_map: GridIndexMap) -> int:
@@ -92,27 +94,34 @@ def push_levels(
     heads, tails, offer, outbox = np.split(space, [room, 2 * room, 3 * room + _HEADER])
     starts, bounds = d.starts[i], np.zeros(d.pc + 1, np.int64)
     start, first = index_map.own.start, index_map.own.start - int(d.gaps[i, j])
-    where = _Where(d.pr, d.shift, i, j, start, first, index_map.first_row, target, sparse_limit)
-    length = _offer(frontier, len(frontier), degrees, where, limit, offer)
-    own_sizes: list[int] = []
-    sizes, edges, traffic, end = [], [], [], 0
+    place = d.pr, d.shift, i, j, start, first, index_map.first_row
+    where = _Where(*place, target, sparse_limit, max(G.most_degree, 1), G.ranks.size)
+    # The first frontier must be pushed, so its edges are counted and not bounded.
+    length = _offer(
+        frontier, len(frontier), degrees, where._replace(most_degree=1 << 62), limit, offer
+    )
+    own_sizes, edges = list[int](), list[int]()
+    sizes, traffic, end = [], [], 0
     while True:
         started, sent = perf_counter(), length - _HEADER
         offers = column.swap([offer[:length]] * d.pr, len(offer))
         expanded = perf_counter()
-        count = _multiply(rows, offers, known, starts, where, limit, heads, tails, outbox, bounds)
+        count, examined = _multiply(
+            rows, offers, known, starts, where, limit, heads, tails, outbox, bounds
+        )
         multiplied, cuts = perf_counter(), bounds.tolist()
         folded = row.swap([outbox[a:b] for a, b in pairwise(cuts)], len(outbox))
         traffic.append((sent, cuts[-1], expanded - started, perf_counter() - multiplied))
         next_limit = safe_edges if len(own_sizes) + 1 < most_levels else -1
         lists = heads, tails, count, queue[end:], offer
-        size, total, arrived, found, length = _merge(
+        size, arrived, found, length = _merge(
             folded, outbox[: cuts[-1]], known, parents, degrees, where, limit, next_limit, *lists
         )
         sizes.append(size)
-        edges.append(total if total <= sparse_limit else None)
         if found < 0:
-            return Log(sizes, edges, own_sizes, arrived, _readings(index_map, np.array(traffic)))
+            totals = G.ranks.sum(np.array(edges, np.int64)).tolist()
+            return Log(sizes, totals, own_sizes, arrived, _readings(index_map, np.array(traffic)))
+        edges.append(examined)
         own_sizes.append(found)
         limit, end = next_limit, end + found
 
@@ -145,15 +154,18 @@ def _offer(
     """Write this rank's message for the expand into `offer`, and return its length.
 
     frontier[:size] holds local indices, and `degrees` the running sums of the out-degrees of this
-    rank's vertices. A vertex without edges is left out. If the edges exceed `limit`, the level will
-    not be pushed, so only the header is written.
+    rank's vertices. If the edges exceed `limit`, the level will not be pushed, so only the header
+    is written. Where the greatest degree shows that they are far fewer, the header holds that
+    bound, which spares a cache miss for each vertex.
     """
     start, item = raw(degrees), moved(raw(offer), _HEADER)
     count = edges = arrived = 0
+    is_few = size <= limit // where.ranks // where.most_degree
     for k in range(size):
-        prefetch(start, raw(frontier)[min(k + _AHEAD, size - 1)])
-        local_index = i64(raw(frontier)[k])
-        degree = i64(start[local_index + 1]) - i64(start[local_index])
+        local_index, degree = i64(raw(frontier)[k]), where.most_degree
+        if not is_few:
+            prefetch(start, raw(frontier)[min(k + _AHEAD, size - 1)])
+            degree = i64(start[local_index + 1]) - i64(start[local_index])
         edges, arrived = edges + degree, arrived | (local_index == where.target)
         item[count] = (
             cyclic_vertex(where.pr, where.shift, where.i, where.first + local_index) - where.base
@@ -177,7 +189,7 @@ def _multiply(
     tails: np.ndarray,
     outbox: np.ndarray,
     bounds: np.ndarray,
-) -> int:
+) -> tuple[int, int]:
     """⊗ under the mask: list the edges from the expanded frontier to columns that are not `known`.
 
     `rows` is the block, `offers` holds the grid column's messages, and starts[k] is the first block
@@ -185,16 +197,17 @@ def _multiply(
     have reached the target.
 
     An edge to one of this rank's own vertices goes into `heads` (as a block column) and `tails` (as
-    a global index); the number of those is returned. Any other edge goes into the message for its
-    head's owner. The message for grid column k is outbox[bounds[k]:bounds[k + 1]].
+    a global index). Any other edge goes into the message for its head's owner. The message for grid
+    column k is outbox[bounds[k]:bounds[k + 1]]. Returns the numbers of edges kept and examined.
     """
     size, edges, arrived = _totals(offers, 1)
     head, tail, at, count, pc = raw(heads), raw(tails), 0, 0, len(starts)
+    examined = 0
     while at < len(offers) and edges <= limit and not arrived:
         frontier, items = raw(offers[at + _HEADER :]), i64(offers[at])
         into = moved(head, count), moved(tail, count)
-        count += unvisited_edges(rows, frontier, items, limit, raw(known), into[0], into[1])[1]
-        at += _HEADER + items
+        read, listed = unvisited_edges(rows, frontier, items, limit, raw(known), into[0], into[1])
+        at, count, examined = at + _HEADER + items, count + listed, examined + read
     low, high = where.start, starts[where.j + 1] if where.j + 1 < pc else 1 << 62
     for k in range(pc + 1):
         bounds[k] = 0
@@ -206,6 +219,8 @@ def _multiply(
         outbox[at], outbox[at + 1] = bounds[k + 1], size
         outbox[at + 2], outbox[at + 3] = min(edges, where.sparse_limit + 1), arrived
         bounds[k + 1], at = at + _HEADER, at + _HEADER + 2 * bounds[k + 1]
+    if pc == 1:  # Every head is this rank's, and the block's rows are the vertices themselves.
+        return count, examined
     kept = 0
     for k in range(count):
         v, u = i64(head[k]), i64(tail[k]) + where.base
@@ -216,7 +231,7 @@ def _multiply(
             to = range_of(raw(starts), pc, v) + 1
             outbox[bounds[to]], outbox[bounds[to] + 1] = v, u
             bounds[to] += 2
-    return kept
+    return kept, examined
 
 
 @kernel
@@ -234,7 +249,7 @@ def _merge(
     count: int,
     queue: np.ndarray,
     offer: np.ndarray,
-) -> tuple[int, int, bool, int, int]:
+) -> tuple[int, bool, int, int]:
     """⊕: give each newly reached vertex its least parent, and write the next offer.
 
     `folded` holds the messages that arrived, and `sent` is this rank's outbox. The first `count`
@@ -242,13 +257,13 @@ def _merge(
     updated, and `queue` receives the local indices of the new frontier. `degrees`, `next_limit` and
     `offer` are passed to `_offer`.
 
-    Returns the old frontier's totals (size, edges, target reached), the size of this rank's piece
+    Returns the old frontier's totals (size, target reached), the size of this rank's piece
     of the new frontier, and the offer's length. If the old frontier is empty, has more than `limit`
     edges or holds the target, nothing is changed, and the new size is −1.
     """
     size, edges, arrived = _totals(folded, 2)
     if not size or edges > limit or arrived:
-        return size, edges, arrived, -1, 0
+        return size, arrived, -1, 0
     seen, at = raw(known), 0
     while at < len(sent):
         for k in range(i64(sent[at])):
@@ -264,7 +279,7 @@ def _merge(
     found = select_minimum(raw(heads), raw(tails), count, seen, raw(parents), raw(queue))
     for k in range(found):
         raw(queue)[k] -= where.start
-    return size, edges, arrived, found, _offer(queue, found, degrees, where, next_limit, offer)
+    return size, arrived, found, _offer(queue, found, degrees, where, next_limit, offer)
 
 
 @helper
