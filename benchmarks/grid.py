@@ -58,7 +58,7 @@ def deep(launcher: str, scale: int) -> None:
         target(
             f"{case}: a level of one vertex, n = 2^24 over 2^14", large / small, "<=", 1.5, detail
         )
-    for name, bound in ("lattice", 2), ("mesh", 1), ("shuffled", 0), ("nearest", 0), ("web", 0):
+    for name, bound in ("lattice", 1), ("mesh", 1), ("shuffled", 0), ("nearest", 0), ("web", 0):
         t = on_ranks(launcher, 2, "take_turns", name=name, scale=scale, ways=["min"], roots=8)
         for shape in SHAPES:
             case, ours, scipy = f"{name}, {shape}: time over SciPy's", t[f"{shape} min"], t["SciPy"]
@@ -69,7 +69,7 @@ def deep(launcher: str, scale: int) -> None:
 
 def skewed(launcher: str, scale: int) -> None:
     t = on_ranks(launcher, 2, "take_turns", name="rmat", scale=scale, ways=["min", "any"], roots=32)
-    for way, bound in ("min", 1.5), ("any", 1.25):
+    for way, bound in ("min", 1.35), ("any", 1.15):
         ratio(f"R-MAT, {way}: 2x1 over two threads", t[f"2x1 {way}"], t[f"threads {way}"], 1.25)
         ratio(f"R-MAT, {way}: 1x2 over 2x1", t[f"1x2 {way}"], t[f"2x1 {way}"], bound)
     ways = ["min", "top-down", "graphblas"]
@@ -87,7 +87,7 @@ def skewed(launcher: str, scale: int) -> None:
 def construction(launcher: str, scale: int) -> None:
     t = on_ranks(launcher, 2, "construction", scale=scale)
     for shape in SHAPES:
-        ratio(f"construction: {shape} over one process", t[shape], t["threads"], 2)
+        ratio(f"construction: {shape} over one process", t[shape], t["threads"], 1.5)
 
 
 def size(launcher: str, scale: int) -> None:

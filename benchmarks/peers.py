@@ -241,7 +241,7 @@ def own_graphs(
             f"any on {ours_on}: x {name}",
             them / us,
             ">=",
-            1.25,
+            2.5 if ours_on == 2 else 1.25,
             f"{ms(us, them)}; built in {built:.0f} s",
         )
 
