@@ -17,6 +17,9 @@ from semiring_bfs.distributed.comm.process_grid import squarest
 from .common import LAUNCHER, job, show, target
 
 MIB = 2**20
+# The paper's algorithm replicates vectors over a block's rows and columns, whose number grows as
+# √p. A step that multiplies is allowed this many bytes for each more: an index and a value.
+REPLICATED = 16
 
 
 def counted(launcher: str, ranks: int, task: str, **arguments: Any) -> Any:
@@ -44,10 +47,13 @@ def steps(launcher: str, edges: int, sizes: tuple[int, ...]) -> None:
         target("  peers in construction", peers, "<=", sum(squarest(ranks)))
     print()
     few, many = runs[min(sizes)]["steps"], runs[max(sizes)]["steps"]
+    more_sides = runs[max(sizes)]["block"]["sides"] - runs[min(sizes)]["block"]["sides"]
     for step in few:
+        replicated = REPLICATED * more_sides * (step not in ("reading", "writing"))
         large, small = max(many[step]["memory"]), max(few[step]["memory"])
         case = f"{step}: memory, {max(sizes)} ranks over {min(sizes)}"
-        target(case, large / small, "<=", 1.3, f"{large / MIB:.1f} vs {small / MIB:.1f} MiB")
+        detail = f"{large / MIB:.1f} - {replicated / MIB:.1f} vs {small / MIB:.1f} MiB"
+        target(case, (large - replicated) / small, "<=", 1.3, detail)
 
 
 def evenness(launcher: str) -> None:
@@ -72,6 +78,8 @@ def main(edges: int, sizes: tuple[int, ...], launcher: str, only: str | None) ->
     # MPICH's ranks would otherwise spin while they wait, on cores that others need.
     os.environ.setdefault("MPIR_CVAR_CH4_PROGRESS_THROTTLE", "1")
     os.environ.setdefault("MPIR_CVAR_CH4_PROGRESS_THROTTLE_NO_PROGRESS_COUNT", "4")
+    # These blocks are small, so huge pages and freed parts of the heap would distort their counts.
+    os.environ.update(NUMPY_MADVISE_HUGEPAGE="0", MALLOC_MMAP_THRESHOLD_="65536")
     if only != "evenness":
         steps(launcher, edges, sizes)
     if only != "steps":

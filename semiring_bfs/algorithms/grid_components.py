@@ -12,6 +12,7 @@ from ..distributed.graph.grid_graph import GridGraph
 from ..distributed.language.dist_vector import DistVector
 from ..model.face import face, inside
 from ..runtime import graphblas, progress
+from ..sparse.csr import signed_type
 from . import strong_on_grid
 from .bfs import bfs
 
@@ -35,7 +36,7 @@ def _weak(graph: GridGraph) -> DistVector:
 
     m = min over the neighbours of g,  f[f] min= m,  f min= m,  f min= g,  g = f[f]
     """
-    A, parents = _pattern(graph), _positions(graph)
+    A, parents = _pattern(graph), _positions(graph).dup(signed_type(graph.n))
     grandparents, least, changed = parents.dup(), parents.dup(), A.n
     while changed:
         least(binary.min) << semiring.min_first(grandparents @ A)
@@ -46,7 +47,7 @@ def _weak(graph: GridGraph) -> DistVector:
         before, grandparents = grandparents, face(DistVector, indexing.jumped(inside(parents)))
         changed = binary.isne(before & grandparents).reduce()
         progress.report("joining", A.n - changed, A.n)
-    return grandparents
+    return grandparents.dup(np.int64)
 
 
 def _strong(graph: GridGraph, threads: int | None) -> DistVector:

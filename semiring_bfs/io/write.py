@@ -30,6 +30,8 @@ GRAPH_FILES = (".mtx", *EDGE_LISTS, ".parquet", ".npz")
 TABLE_FILES = (".csv", ".tsv", ".parquet", ".json")
 _BATCH = 1 << 20
 _KEEPS_ALL = "; .npz keeps everything"
+# Small batches are joined into Parquet row groups of this many rows: the footer lists every group.
+_ROW_GROUP = 1 << 18
 
 
 def check_output(path: str, extensions: Iterable[str]) -> str:
@@ -186,8 +188,13 @@ def _parquet(file: IO[bytes], tables: Iterator[ArrowTable]) -> None:
 
     first = next(tables)
     with pq.ParquetWriter(file, first.schema) as writer:
-        for table in chain([first], tables):
-            writer.write_table(table)
+        group, rows = [first], len(first)
+        for table in tables:
+            if rows >= _ROW_GROUP:
+                writer.write_table(pa.concat_tables(group))
+                group, rows = [], 0
+            group, rows = [*group, table], rows + len(table)
+        writer.write_table(pa.concat_tables(group))
 
 
 def _all(names: Names) -> np.ndarray:

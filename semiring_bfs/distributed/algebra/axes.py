@@ -74,6 +74,7 @@ class Axis:
         """Send the entries of a Vector over the axis to their owners.
 
         Returns a Vector over this rank's piece from each rank of `channel`, for the caller to ⊕.
+        The given Vector may be emptied.
         """
         if self.is_own:
             return [vector]
@@ -81,9 +82,11 @@ class Axis:
         if total * DENSE_FROM <= everything:
             return self.fold_list(*vector.to_coo())
         back, (flags, items) = self._movers()[1], _as_arrays(vector, values=True)
+        vector.clear()
         with self.meter.phase("fold"):
             each = back(flags) if total < everything else [None] * self.channel.size
-            arrived = zip(each, back(items), strict=True)
+            items = back(items)
+        arrived = zip(each, items, strict=True)
         return [_from_arrays(*arrays, self.index_map.own_size) for arrays in arrived]
 
     def fold_list(self, indices: np.ndarray, values: np.ndarray) -> list[GbVector]:

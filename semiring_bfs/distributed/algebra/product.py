@@ -91,6 +91,7 @@ def multiply(p: Product, goal: Goal, vector: GridVector) -> GbVector | GbExpress
             y = sums
         else:
             y = y.new(mask=under)
+    del x
     return merged(outer.fold(y), monoid)
 
 

@@ -125,9 +125,9 @@ class GridIndexMap(IndexMap):
 
         Returns a pc × own_size array, whose row k came from the rank in grid column k.
         """
-        parts = np.concatenate([items[start:stop] for start, stop in self.pieces])
-        arrived, _ = self.ranks.row.alltoallv(parts, self.distribution.sizes[self.i])
-        return arrived.reshape(self.distribution.pc, self.own_size)
+        counts = np.diff(self.distribution.starts[self.i], append=self.ncols)  # With the padding.
+        arrived, _ = self.ranks.row.alltoallv(items[: self.ncols], counts)
+        return arrived.reshape(len(counts), counts[self.j])[:, : self.own_size]
 
     def from_rows(self, items: np.ndarray) -> np.ndarray:
         """Send an item per row of the block to the rows' owners. Collective.

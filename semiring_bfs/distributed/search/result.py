@@ -16,7 +16,7 @@ from ..graph.names import GridNames
 from ..language.dist_vector import DistVector
 
 # The most rows of the tree's table that rank 0 receives in one batch of `in_order`.
-ROWS_AT_ONCE = 1 << 16
+ROWS_AT_ONCE = 1 << 14
 
 
 class GridTree(Tree):
