@@ -49,9 +49,9 @@ def compile(session: Session, flags: Flags) -> None:
                 progress.report(name, done, len(_STEPS))
                 step()
         if session.comm is not COMM_SELF:
-            for semiring in "min", "any":
-                options = Options(semiring=semiring)
-                benchmark.run(session.comm, session.construct, 16, 16, 0, 4, options)
+            from . import grid_compiling
+
+            grid_compiling.compile(session)
     if session.first:
         seconds = perf_counter() - started
         terminal.say(f"the kernels are ready after {seconds:.0f} s, in the cache under {folder}")

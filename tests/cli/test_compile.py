@@ -18,16 +18,22 @@ def filled(tmp_path_factory):
     return env
 
 
-def test_every_kernel_of_one_machine_is_cached(filled):
-    sources = (path for path in (ROOT / "semiring_bfs").rglob("*.py"))
-    kernels = {
-        f"{path.stem}.{name}"
-        for path in sources
-        for name in re.findall(r"@kernel\ndef (\w+)", path.read_text("utf-8"))
-        if "distributed" not in path.parts
+def uncached(env):
+    """The file and the name of each kernel that is not in the cache."""
+    cached = {
+        file.name.rsplit(".", 3)[0] for file in Path(env["NUMBA_CACHE_DIR"]).rglob("*.kernel")
     }
-    files = Path(filled["NUMBA_CACHE_DIR"]).rglob("*.kernel")
-    assert kernels - {file.name.rsplit(".", 3)[0] for file in files} == set()
+    return {
+        (path.relative_to(ROOT).as_posix(), name)
+        for path in (ROOT / "semiring_bfs").rglob("*.py")
+        for name in re.findall(r"@kernel\ndef (\w+)", path.read_text("utf-8"))
+        if f"{path.stem}.{name}" not in cached
+    }
+
+
+def test_every_kernel_of_one_machine_is_cached(filled):
+    others = {name for path, name in uncached(filled) if not re.search("distributed|on_grid", path)}
+    assert others == {"_hash_all"}  # Only ranks compare labels by their hashes.
 
 
 def test_other_graphs_then_need_no_numba(filled):
@@ -49,6 +55,7 @@ print("numba" in sys.modules)"""
 @pytest.mark.mpi
 def test_a_job_adds_the_kernels_of_the_grid(filled):
     assert mpiexec(2, "-m", "semiring_bfs", "compile", env=filled).returncode == 0
+    assert uncached(filled) == set()
     folder = Path(filled["NUMBA_CACHE_DIR"])
     before = sorted(folder.rglob("*.kernel"))
     job = "-m", "semiring_bfs", "graph500", 12, "--grid", "2x2", "--roots", 2

@@ -1,0 +1,27 @@
+"""`semiring-bfs compile` under a launcher: do a little of every kind of work on a grid."""
+
+import tempfile
+from pathlib import Path
+
+import numpy as np
+
+from ..algorithms import strong_on_grid
+from ..algorithms.bfs import Options
+from ..distributed import DistMatrix, Grid
+from ..graph500 import benchmark
+from ..model.face import inside
+from .session import Session
+
+
+def compile(session: Session) -> None:
+    """Reach every kernel of the grid. Collective."""
+    for semiring in "min", "any":
+        benchmark.run(session.comm, session.construct, 16, 16, 0, 4, Options(semiring=semiring))
+    # Only a grid of several columns locates an entry's row.
+    with Grid(shape=(1, session.comm.size)) as grid, tempfile.TemporaryDirectory() as folder:
+        DistMatrix.from_edges(grid, [0], [1], 1000, values=[1.0])  # A hypersparse block.
+        # Cycles of two, too many for one rank to finish. Capitals start the search for look-alikes.
+        file, n = Path(folder, "edges.txt"), 4 * strong_on_grid.FEW_EDGES
+        file.write_text("".join(f"V{v},V{v ^ 1}\n" for v in range(n)))
+        graph = inside(DistMatrix.read(grid, file, directed=True))
+        strong_on_grid.least_members(graph, np.ones(graph.index_map.own_size, bool))
