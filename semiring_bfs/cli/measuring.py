@@ -4,6 +4,7 @@ On a grid, the graph is replicated on every rank, unless only components are wan
 computed on the distributed matrix. Rank 0 prints and writes the results.
 """
 
+import contextlib
 from collections.abc import Callable
 from typing import Any
 
@@ -18,7 +19,7 @@ from ..algorithms.multi_source import Replicated
 from ..io import reading, write
 from ..model.local_graph import LocalGraph, block_of
 from ..model.names import Names
-from ..runtime import graphblas
+from ..runtime import graphblas, memory
 from ..runtime.communicator import COMM_SELF
 from ..sparse.csr import CSR
 from . import terminal
@@ -87,7 +88,9 @@ def _on_replicas(session: Session, flags: Flags, wanted: list[str]) -> _Measured
     """
     comm, nothing = session.comm, np.empty(0, np.int64)
     graph = LocalGraph(block_of(CSR.of(np.zeros(1, np.int64), nothing, 0)), Names(0), False)
-    with comm.collective_errors(), session.working():
+    copies = "Every rank needs a copy of the graph, unless only components are asked for"
+    advice = memory.advising(copies) if comm.size > 1 else contextlib.nullcontext()
+    with comm.collective_errors(), session.working(), advice:
         if session.first:
             graph = reading.read(flags["file"], reading_options(flags))
     session.say_how_read(flags, graph)

@@ -234,7 +234,7 @@ def declared_graph(n: int, entries: int, share_of: int = 1) -> Names:
 
     A refusal has the attribute `declared`, which is (n, entries).
     """
-    what = f"the declared graph of {n:,} vertices and {entries:,} entries"
+    what = f"the declared graph of {n:,} vertices and {counted(entries, 'entry', 'entries')}"
     try:
         memory.require((16 * n + 12 * entries) // share_of, what)
     except MemoryError as error:

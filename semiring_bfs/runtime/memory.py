@@ -56,6 +56,15 @@ def refusal(what: str, nbytes: int, free: int, ending: str = "") -> MemoryError:
 
 
 @contextlib.contextmanager
+def advising(advice: str) -> Iterator[None]:
+    """Add a sentence to any MemoryError that the ``with`` block raises."""
+    try:
+        yield
+    except MemoryError as error:
+        raise MemoryError(f"{error}. {advice}") from error
+
+
+@contextlib.contextmanager
 def shared_with(peers: Mapping[str, int]) -> Iterator[None]:
     """A context for work in which peers[pool] processes each take an equal share of that pool."""
     _peers.update(peers)

@@ -207,6 +207,9 @@ def labels_that_one_rank_has_read_are_spread_too(grid, folder):
 def a_job_that_cannot_fit_is_refused_with_a_grid_that_would_do(grid, folder):
     header = "%%MatrixMarket matrix coordinate pattern general\n"
     declared = written(grid, folder / "n.mtx", f"{header}{10**9} {10**9} 300\n{TEXT}")
+    packed = written(
+        grid, folder / "n.gz", gzip.compress(f"{header}{10**9} {10**9} 1\n1 2\n".encode())
+    )
     long = written(grid, folder / "long.csv", "from,to\n" + WORDS * 300)
     table = written(grid, folder / "t", saved(partial(pq.write_table, pa.table(TALL))))
     edges = np.zeros((2, 90_000 // grid.size), int)
@@ -231,6 +234,12 @@ def a_job_that_cannot_fit_is_refused_with_a_grid_that_would_do(grid, folder):
             if shape := re.search(r"\((\d+)x(\d+)\)", str(caught.value)):
                 assert matrix.peak(tuple(map(int, shape.groups()))) < 1_200_000 / grid.size
             assert shape or matrix.nrows == 10**9
+        if grid.size > 1:
+            with pytest.raises(MemoryError, match=r"and 1 entry needs .* Rank 0 reads .* alone"):
+                DistMatrix.read(grid, packed)
+        patch.setattr(memory, "pools", lambda: {"host": 10**9 * grid.size})
+        with pytest.raises(MemoryError, match="would do: a search's arrays over vertices shrink"):
+            DistMatrix.from_edges(grid, [], [], 10**10)
 
 
 CASES = [

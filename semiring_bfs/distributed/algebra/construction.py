@@ -6,6 +6,7 @@ transposes that.
 
 import numpy as np
 
+from ...display.text import counted
 from ...sparse import build
 from ...sparse.block import Block
 from ...sparse.csr import CSR
@@ -31,7 +32,8 @@ def build_block(
     ranks, shape = row_map.ranks, (row_map.nrows, column_map.ncols)
     entries = int(ranks.sum(supply.size)) * (1 + supply.mirror)
     value_bytes = 0 if supply.dtype is None else supply.dtype.itemsize
-    what = f"a matrix of {max(row_map.n, column_map.n):,} vertices and {entries:,} entries"
+    size = counted(entries, "entry", "entries")
+    what = f"a matrix of {max(row_map.n, column_map.n):,} vertices and {size}"
     ranks.require_to_build(Footprint(row_map.n, column_map.n, entries, value_bytes), what)
     # A single rank can add the mirror images while it sorts, and need not send them.
     late = supply.mirror and ranks.size == 1 and supply.dtype is None

@@ -194,7 +194,7 @@ class ProcessGrid(Communicator):
                 needs = [need for need, theirs in claims if need and pool in theirs]
                 if sum(needs) > free:
                     whose = f", on {len(needs)} ranks of one host," * (len(needs) > 1)
-                    advice = _advice(on_grid, self.size, free // len(needs)) if on_grid else ""
+                    advice = _advice(on_grid, self.shape, free // len(needs)) if on_grid else ""
                     raise memory.refusal(what + whose, sum(needs), free, advice)
 
     def require_to_build(self, matrix: Footprint, what: str) -> None:
@@ -223,13 +223,15 @@ def squarest(ranks: int) -> tuple[int, int]:
     return ranks // pc, pc
 
 
-def _advice(on_grid: Need, ranks: int, free: int) -> str:
-    """The end of a refusal: the least power of two above `ranks` on which `free` bytes suffice."""
-    each = f"With {memory.format_bytes(free)} for each rank"
+def _advice(on_grid: Need, shape: Shape, free: int) -> str:
+    """The end of a refusal: the least power of two of ranks for which `free` bytes suffice."""
+    each, ranks = f"With {memory.format_bytes(free)} for each rank", math.prod(shape)
     for power in range(ranks.bit_length(), _MOST_RANKS.bit_length()):
         pr, pc = 1 << (power + 1) // 2, 1 << power // 2
         if _MARGIN * on_grid((pr, pc)) <= free:
-            return f". {each}, {pr * pc:,} ranks ({pr}x{pc}) would do"
+            has_grown = pr * pc * on_grid((pr, pc)) > 2 * ranks * on_grid(shape)
+            why = ": a search's arrays over vertices shrink only with the grid's sides" * has_grown
+            return f". {each}, {pr * pc:,} ranks ({pr}x{pc}) would do{why}"
     return f". {each}, not even {_MOST_RANKS:,} ranks would do"
 
 

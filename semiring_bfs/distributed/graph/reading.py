@@ -5,11 +5,13 @@ import operator
 
 import numpy as np
 
+from ...display.text import counted
 from ...io import estimate, reading, relabel
 from ...io.edges import ONE_WAY, Edges, Options
 from ...io.errors import NotShareable, blaming
 from ...io.folder import Listing
 from ...model.names import Names
+from ...runtime import memory
 from ..comm.footprint import Footprint
 from ..comm.process_grid import ProcessGrid
 from . import edge_sources
@@ -33,11 +35,20 @@ def read(ranks: ProcessGrid, storage: str, path: object, options: Options) -> Gr
     if options.values is not False:
         return _weighted_from_first(ranks, path, options, storage)
     graph = None
-    with ranks.collective_errors():
+    with ranks.collective_errors(), _on_first(ranks):
         graph = reading.read(path, options) if ranks.rank == 0 else None
     A = edge_sources.scatter(ranks, graph, 0, storage)
     A.notes = ranks.world.comm.bcast(graph and graph.notes)
     return A
+
+
+def _on_first(ranks: ProcessGrid) -> contextlib.AbstractContextManager[None]:
+    """The context in which rank 0 reads a whole file, which more ranks would not make fit."""
+    advice = (
+        "Rank 0 reads a file of this kind alone. The ranks share an uncompressed edge list or "
+        "Matrix Market file, a Parquet file, or a folder of parts"
+    )
+    return memory.advising(advice) if ranks.size > 1 else contextlib.nullcontext()
 
 
 def _weighted_from_first(
@@ -45,7 +56,7 @@ def _weighted_from_first(
 ) -> GridGraph:
     """Read a file with its weights on rank 0. Collective."""
     arrays, names, facts = [np.empty(0, np.int32)] * 2, Names(0), None
-    with ranks.collective_errors():
+    with ranks.collective_errors(), _on_first(ranks):
         if ranks.rank == 0:
             with reading.opened(path) as source:
                 edges = reading.read_with_weights(source, options)
@@ -74,7 +85,7 @@ def _require_to_read(ranks: ProcessGrid, path: object, n: int, rows: int, option
     """Raise unless a file's rows fit, at 8 bytes each, beside its matrix. Collective."""
     ways, size = 1 + (options.directed is False), f"about {rows:,} edges"
     matrix = Footprint(n, n, ways * rows, 8 * (options.values is not False), 8 / ways)
-    size = f"{n:,} vertices and {rows:,} edges" if n else size
+    size = f"{n:,} vertices and {counted(rows, 'edge')}" if n else size
     ranks.require_to_build(matrix, f"{reading.file_name(path)}: the graph of {size}")
 
 
