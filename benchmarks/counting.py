@@ -6,15 +6,17 @@ few cores. It needs Linux.
 
 import json
 import os
+import sys
 import tempfile
 from typing import Any
 
 import click
 import numpy as np
 
+from semiring_bfs.distributed.comm.footprint import Footprint
 from semiring_bfs.distributed.comm.process_grid import squarest
 
-from .common import LAUNCHER, job, show, target
+from .common import LAUNCHER, job, process, show, target
 
 MIB = 2**20
 # The paper's algorithm replicates vectors over a block's rows and columns, whose number grows as
@@ -69,17 +71,39 @@ def evenness(launcher: str) -> None:
         )
 
 
+def projection() -> None:
+    """The table of `docs/cluster.md`, from the model by which jobs are refused."""
+    print("| Ranks | Scale | Entries per rank, millions | GiB to build | GiB to search | Peers |")
+    print("| --- " * 6 + "|")
+    for side, scales in (32, (30, 32, 34)), (64, (32, 34, 36)), (128, (34, 36)), (256, (36, 38)):
+        for scale in scales:
+            matrix, shape = Footprint(1 << scale, 1 << scale, 32 << scale), (side, side)
+            memory = (f"{need(shape) / 2**30:.1f}" for need in (matrix.building, matrix.searching))
+            cells = (
+                f"{side**2:,}",
+                scale,
+                f"{matrix.entries / side**2 / 1e6:.0f}",
+                *memory,
+                2 * side - 2,
+            )
+            print("|", *(f"{cell} |" for cell in cells))
+
+
 @click.command(help=__doc__)
 @click.option("--edges", default=1 << 19, show_default=True, help="Per rank; a power of two.")
 @click.option("--ranks", "sizes", default=[4, 16, 64], multiple=True, show_default=True)
 @click.option("--launcher", default=LAUNCHER, help="With {ranks} where their number goes.")
-@click.option("--only", type=click.Choice(["steps", "evenness"]))
+@click.option("--only", type=click.Choice(["steps", "evenness", "projection"]))
 def main(edges: int, sizes: tuple[int, ...], launcher: str, only: str | None) -> None:
+    if only == "projection":
+        return projection()
     # MPICH's ranks would otherwise spin while they wait, on cores that others need.
     os.environ.setdefault("MPIR_CVAR_CH4_PROGRESS_THROTTLE", "1")
     os.environ.setdefault("MPIR_CVAR_CH4_PROGRESS_THROTTLE_NO_PROGRESS_COUNT", "4")
     # These blocks are small, so huge pages and freed parts of the heap would distort their counts.
     os.environ.update(NUMPY_MADVISE_HUGEPAGE="0", MALLOC_MMAP_THRESHOLD_="65536")
+    # A step that had to compile a kernel would count the compiler's memory.
+    process(*launcher.format(ranks=2).split(), sys.executable, "-m", "semiring_bfs", "compile")
     if only != "evenness":
         steps(launcher, edges, sizes)
     if only != "steps":
