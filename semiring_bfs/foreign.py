@@ -21,6 +21,7 @@ DataFrame: TypeAlias = Any
 # python-graphblas.
 GbMatrix: TypeAlias = Any
 GbVector: TypeAlias = Any
+GbCollection: TypeAlias = Any  # A Matrix or a Vector.
 GbScalar: TypeAlias = Any
 GbExpression: TypeAlias = Any
 GbMask: TypeAlias = Any

@@ -1,9 +1,9 @@
 """A sparse vector of which each rank owns a piece: the object behind a `DistVector`."""
 
 import contextlib
-from collections.abc import Iterator, Sequence
+import operator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import NoReturn
 
 import numpy as np
 
@@ -42,8 +42,13 @@ class GridVector:
             if (dtype := gb.dtypes.lookup_dtype(dtype)).np_type.kind not in "biufc":
                 raise TypeError(f"a vector on the grid holds numbers or booleans, not {dtype}")
             signature += [dtype.name, size]
+        return cls.blank(ranks, dtype, size).numbered()
+
+    @classmethod
+    def blank(cls, ranks: ProcessGrid, dtype: GbType, size: int) -> "GridVector":
+        """`empty` without its checks. Not collective."""
         index_map = GridIndexMap.even(ranks, size)
-        return cls(index_map, gb.Vector(dtype, index_map.own_size)).numbered()
+        return cls(index_map, graphblas.start().Vector(dtype, index_map.own_size))
 
     @classmethod
     def full(cls, index_map: GridIndexMap, values: np.ndarray) -> "GridVector":
@@ -108,7 +113,10 @@ class GridVector:
 
     def with_global_indices(self) -> GbVector:
         """This rank's entries, at their global indices in a Vector of the whole size."""
-        return from_sorted(*self.entries(), self.size)
+        from .tuples import Tuples  # It loads python-graphblas.
+
+        (local,), values = Tuples.of(self.piece)
+        return from_sorted(self.index_map.to_global(local), values, self.size)
 
     def summary(self) -> tuple[str, int]:
         """The name of the values' type, and the number of entries on this rank."""
@@ -188,11 +196,21 @@ class Mask:
     def __invert__(self) -> "Mask":
         return Mask(self.vector, self.structural, not self.complement)
 
-    def __and__(self, _: object) -> NoReturn:
-        with self.vector.ranks.collective_errors():
-            raise NotImplementedError("combining masks is not supported; combine their vectors")
+    def __and__(self, other: "Mask") -> "Mask":
+        return self._combined(other, operator.and_)
 
-    __or__ = __and__
+    def __or__(self, other: "Mask") -> "Mask":
+        return self._combined(other, operator.or_)
+
+    def _combined(self, other: "Mask", op: Callable[[GbMask, GbMask], GbMask]) -> "Mask":
+        """Collective."""
+        with self.vector.ranks.collective_errors():
+            if not isinstance(other, Mask):
+                raise TypeError(f"a mask combines with a mask, not with {type(other).__name__}")
+        flags = [(mask.structural, mask.complement) for mask in (self, other)]
+        with self.vector.aligned(f"{op.__name__} {flags}", other.vector):
+            both = op(self.local(), other.local())
+        return Mask(GridVector(self.vector.index_map, both.parent), both.structure, both.complement)
 
     def local(self) -> GbMask:
         """python-graphblas's mask for this rank's piece."""
@@ -216,11 +234,13 @@ def from_sorted(indices: np.ndarray, values: np.ndarray | None, size: int) -> Gb
     gb = graphblas.start()
     if not len(indices):
         return gb.Vector(bool if values is None else values.dtype, size)
+    values = np.broadcast_to(True, len(indices)) if values is None else values
+    is_iso = not values.strides[0]
     return gb.Vector.ss.import_sparse(
         size=size,
         indices=indices.astype(np.uint64),
-        values=np.ones(1, bool) if values is None else values.copy(),
-        is_iso=values is None,
+        values=values[: 1 if is_iso else None].copy(),
+        is_iso=is_iso,
         sorted_index=True,
         take_ownership=True,
     )

@@ -11,6 +11,7 @@ from ..comm.index_map import GridIndexMap
 from .axes import DENSE_FROM, Axis
 from .grid_matrix import GridMatrix
 from .grid_vector import GridVector, Mask, from_sorted
+from .tuples import merged
 
 
 class Product(NamedTuple):
@@ -110,13 +111,6 @@ def _with_indices(A: GridMatrix, of_columns: bool) -> GbMatrix:
         return engine.to_matrix(rows, "A", A.to_global(rows.entry_rows(), rows.indices)[of_columns])
 
     return A.block.derived(("indices", of_columns), make)
-
-
-def merged(vectors: list[GbVector], monoid: GbOperator) -> GbVector:
-    """Combine the vectors that a fold returned, element-wise by the monoid ⊕."""
-    while len(vectors) > 1:
-        vectors = [*vectors[2:], vectors[0].ewise_add(vectors[1], monoid).new()]
-    return vectors[0]
 
 
 def _local_mask(p: Product, entries: int, outer: Axis, mask: Mask | None) -> GbMask | None:

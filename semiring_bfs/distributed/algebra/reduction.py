@@ -11,7 +11,8 @@ from ...foreign import GbExpression, GbOperator, GbScalar, GbVector
 from .axes import Axis
 from .grid_matrix import GridMatrix
 from .grid_vector import GridVector
-from .product import local_matrix, merged
+from .product import local_matrix
+from .tuples import merged
 
 # These of python-graphblas's aggregators are their own second stage.
 _ITSELF = {"sum", "prod", "all", "any", "min", "max", "any_value", "bitwise_all", "bitwise_any"}
@@ -39,7 +40,7 @@ def typed_line_reducer(A: GridMatrix, op: GbOperator) -> GbOperator:
 
 def _in_stages(op: GbOperator) -> GbOperator:
     """Return `op`, unless it is a user's own aggregator, whose second stage is unknown."""
-    if op.opclass == "Aggregator" and not _is_built_in(op.parent):
+    if op.opclass == "Aggregator" and not is_built_in(op.parent):
         raise ValueError(f"the aggregator {op.name} cannot be applied to each rank's part in turn")
     return op
 
@@ -111,7 +112,7 @@ def _pick(x: GridVector, op: GbOperator) -> GbScalar:
     return gb.Vector.from_coo(indices, values, size=x.size).reduce(op).new()
 
 
-def _is_built_in(aggregator: GbOperator) -> bool:
+def is_built_in(aggregator: GbOperator) -> bool:
     """Whether this is one of python-graphblas's own aggregators whose stages are known."""
     home = gb.agg.ss if aggregator.name in _PICKED_BY else gb.agg
     known = aggregator.name in {*_ITSELF, *_SUMMED, *_PICKED_BY} or aggregator._composite  # noqa: SLF001

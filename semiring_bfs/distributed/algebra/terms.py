@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...engines.graphblas import gb
-from ...foreign import GbExpression, GbOperator, GbScalar, GbType, GbVector
+from ...foreign import GbCollection, GbExpression, GbMask, GbOperator, GbScalar, GbType, GbVector
 from ...runtime import graphblas
 from ..comm.index_map import GridIndexMap
 from ..comm.process_grid import ProcessGrid
@@ -162,17 +162,7 @@ def _store(w: GridVector, value: GbVector | GbScalar, how: Update, index: Index 
     (mask, accum, replace), piece = how, w.piece
     under = mask and mask.local()
     if index is None:
-        copy = value.dup if isinstance(value, gb.Vector) else value.new
-        if accum is None and (replace or not mask):  # Nothing of w remains.
-            w.piece = copy(piece.dtype, mask=under)
-        elif accum is not None and mask and not mask.complement:
-            # Mask first, and then accumulate. Asked for both in one call, SuiteSparse 9.4 crashes
-            # if the mask is full and the value sparse, or the other way round.
-            kept = copy(mask=under)
-            w.piece = piece.dup(mask=under) if replace else piece
-            w.piece(accum=accum) << kept
-        else:
-            piece(mask=under, accum=accum, replace=replace) << value
+        w.piece = updated(piece, value, under, accum, replace)
     elif not isinstance(index, np.ndarray):
         piece(mask=under, accum=accum, replace=replace) << value
     elif len(local := _ours(w.index_map, index)) == 1 and not mask and accum is None:
@@ -185,3 +175,18 @@ def _ours(index_map: GridIndexMap, indices: np.ndarray) -> np.ndarray:
     """The local indices of those global `indices` that this rank owns."""
     local = index_map.to_local(indices.ravel())
     return local[local >= 0]
+
+
+def updated(
+    old: GbCollection, value: GbExpression, under: GbMask, accum: GbOperator, replace: bool
+) -> GbCollection:
+    """The result of `old(under, accum, replace) << value`, which may be `old`. Not collective."""
+    copy = value.dup if isinstance(value, gb.Vector | gb.Matrix) else value.new
+    if accum is None and (replace or under is None):  # Nothing of the old entries remains.
+        return copy(old.dtype, mask=under)
+    if accum is not None and under is not None and not under.complement:
+        # Mask first, and then accumulate. Asked for both in one call, SuiteSparse 9.4 crashes if
+        # the mask is full and the value sparse, or the other way round.
+        value, old, under = copy(mask=under), old.dup(mask=under) if replace else old, None
+    old(mask=under, accum=accum, replace=replace and under is not None) << value
+    return old

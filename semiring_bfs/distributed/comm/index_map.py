@@ -4,6 +4,7 @@
 without a docstring are described in the base class, `IndexMap`.
 """
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,8 @@ from ...sparse.csr import index_type
 from . import routing
 from .distribution import Distribution
 from .process_grid import ProcessGrid
+
+_even = lru_cache(maxsize=16)(Distribution.even)
 
 
 class Span(NamedTuple):
@@ -57,7 +60,7 @@ class GridIndexMap(IndexMap):
     @classmethod
     def even(cls, ranks: ProcessGrid, n: int) -> "GridIndexMap":
         """The map of `Distribution.even`. Not collective."""
-        return cls(ranks, Distribution.even(n, ranks.shape))
+        return cls(ranks, _even(n, ranks.shape))
 
     @classmethod
     def by_edges(

@@ -103,6 +103,10 @@ class ProcessGrid(Communicator):
             channel.comm.Free()
 
     @property
+    def is_open(self) -> bool:
+        return self._channels is not None
+
+    @property
     def _open(self) -> Channels:
         if self._channels is None:
             raise ValueError(
