@@ -16,6 +16,10 @@ PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").g
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 
 
+def needs_mpi(program):
+    return "Grid(" in program or "install(" in program
+
+
 def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.M | re.S)
 
@@ -23,7 +27,7 @@ def blocks(page, language):
 @pytest.mark.parametrize(
     "page",
     [
-        pytest.param(p, marks=[pytest.mark.mpi] * any("Grid(" in b for b in blocks(p, "python")))
+        pytest.param(p, marks=[pytest.mark.mpi] * any(map(needs_mpi, blocks(p, "python"))))
         for p in PAGES
     ],
     ids=lambda page: page.name,
@@ -33,7 +37,7 @@ def test_examples(page, tmp_path):
     for program in blocks(page, "python"):
         if "import graphblas" in program:
             pytest.importorskip("graphblas")
-        if "Grid(" in program:
+        if needs_mpi(program):
             assert mpiexec(4, "-m", "mpi4py", "-c", program).returncode == 0
         else:
             python(program, cwd=tmp_path)
@@ -66,7 +70,7 @@ PUBLIC = [
     getattr(package, name)
     for package in (semiring_bfs, semiring_bfs.distributed)
     for name in package.__all__
-    if name != "InvalidTree"
+    if name not in ("InvalidTree", "GatherWarning")
 ]
 
 
@@ -75,7 +79,7 @@ def test_every_public_name_has_an_example_which_runs_unless_it_needs_mpi(public)
     assert "Examples\n" in public.__doc__
     failed, tried = doctest.testmod(sys.modules[public.__module__])
     assert not failed
-    assert tried or public.__name__ in ("Grid", "DistMatrix", "DistVector")
+    assert tried or public.__name__ in ("Grid", "DistMatrix", "DistVector", "install")
 
 
 def test_the_worked_example_of_a_distribution():

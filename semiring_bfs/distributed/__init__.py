@@ -3,6 +3,7 @@
 from .comm.cost import CostModel
 from .comm.grid import Grid
 from .dist_matrix import DistMatrix
+from .drop_in import GatherWarning, install
 from .language.dist_vector import DistVector
 
-__all__ = ["CostModel", "DistMatrix", "DistVector", "Grid"]
+__all__ = ["CostModel", "DistMatrix", "DistVector", "GatherWarning", "Grid", "install"]

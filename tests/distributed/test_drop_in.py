@@ -1,0 +1,96 @@
+"""Programs that we did not write, and the launcher that runs them on the grid."""
+
+import json
+import re
+import sys
+from importlib.util import find_spec
+from pathlib import Path
+
+import pytest
+
+from tests.helpers import mpiexec, run
+
+pytestmark = [pytest.mark.mpi, pytest.mark.graphblas]
+LAUNCHER = "-m", "semiring_bfs.distributed"
+# python-graphblas's tests that do not apply: they read the C object or SuiteSparse's storage, or
+# their data is unseeded or uninitialised, and so differs between the ranks.
+NOT_APPLICABLE = {
+    "vector": {"del", "auto", "expr_is_like_vector", "index_expr_is_like_vector", "ss_iteration"},
+    "matrix": {"del", "expr_is_like_matrix", "index_expr_is_like_matrix", "ss_iteration"}
+    | {"ss_import_export_auto", "ss_import_export", "to_coo_sort"},
+}
+
+
+def launched(tmp_path, program, *arguments, ranks=2):
+    (file := tmp_path / "program.py").write_text(program)
+    return mpiexec(ranks, *LAUNCHER, file, *arguments)
+
+
+def is_close(ours, theirs):
+    if isinstance(theirs, list):
+        return len(ours) == len(theirs) and all(map(is_close, ours, theirs))
+    return ours == (pytest.approx(theirs, nan_ok=True) if isinstance(theirs, float) else theirs)
+
+
+def test_graphblas_algorithms_gives_the_same_answers_and_gathers_nothing():
+    pytest.importorskip("graphblas_algorithms")
+    program = "-m", "tests.distributed.their_algorithms"
+    jobs = run(sys.executable, *program), mpiexec(6, *LAUNCHER, "--grid", "2x3", *program)
+    assert [job.returncode for job in jobs] == [0, 0], jobs[1].stderr
+    theirs, ours = (json.loads(job.stdout) for job in jobs)
+    values = {case: answer["value"] for case, answer in theirs.items() if "value" in answer}
+    assert len({case.split()[0] for case in values}) >= 88
+    assert {case: ours[case] for case in values if "error" in ours[case]} == {}
+    assert [case for case in values if not is_close(ours[case]["value"], values[case])] == []
+
+
+@pytest.mark.parametrize(("kind", "grid"), [("vector", "1x2"), ("matrix", "2x1")])
+def test_python_graphblass_own_tests_pass(kind, grid, tmp_path):
+    file = Path(find_spec("graphblas").origin).parent / "tests" / f"test_{kind}.py"
+    (settings := tmp_path / "pytest.ini").touch()
+    options = "-c", settings, "-p", "no:cacheprovider", "-p", "tests.distributed.their_options"
+    job = mpiexec(
+        2, *LAUNCHER, "--grid", grid, "-m", "pytest", *options, "--tb=no", file, timeout=390
+    )
+    failed = set(re.findall(r"^FAILED \S*::test_(\w+)", job.stdout, re.M))
+    assert failed <= NOT_APPLICABLE[kind], job.stdout[-3000:]
+    failures, passes = map(int, re.search(r"(\d+) failed, (\d+) passed", job.stdout).groups())
+    assert passes >= 0.9 * (passes + failures)
+
+
+def test_a_program_gets_its_arguments_and_one_output_and_the_same_random_data(tmp_path):
+    (tmp_path / "beside.py").write_text("SIZE = 50")
+    program = """if __name__ == "__main__":
+    import random, sys, beside, graphblas as gb, numpy as np
+    gb.init("suitesparse", blocking=True)
+    order = [int(word) for word in {str(k) for k in range(beside.SIZE)}]
+    x = gb.Vector.from_coo(order, np.random.random(50) + random.random())
+    print(sys.argv[1:], x.nvals)
+    sys.exit(3)"""
+    job = launched(tmp_path, program, "--grid", "a b", ranks=3)
+    assert (job.returncode, job.stdout.splitlines()[0]) == (3, "['--grid', 'a b'] 50")
+    assert job.stdout.count("50") == 1
+
+
+@pytest.mark.parametrize(
+    ("ending", "words"),
+    [
+        ("A @ gb.Matrix(int, 2, 2) + 1", "DimensionMismatch"),
+        ("1 / rank; A.nvals", "ZeroDivisionError"),
+        ("A[0, rank] = 1", "the same on every rank"),
+        ("rank or A.nvals", "the same on every rank"),
+    ],
+)
+def test_an_error_ends_the_job_and_is_printed_once(tmp_path, ending, words):
+    start = "import graphblas as gb; from mpi4py import MPI; rank = MPI.COMM_WORLD.rank"
+    job = launched(tmp_path, f"{start}\nA = gb.Matrix(int, 3, 3)\n{ending}")
+    assert (job.returncode != 0, job.stderr.count(words)) == (True, 1), job.stderr
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [([], "usage"), (["nowhere.py"], "no program"), (["--grid", "2"], "such as 2x3")],
+)
+def test_the_launcher_explains_a_bad_command(arguments, words):
+    done = run(sys.executable, *LAUNCHER, *arguments)
+    assert (done.returncode, words in done.stderr) == (1, True)
