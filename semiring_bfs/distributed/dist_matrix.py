@@ -1,42 +1,46 @@
-"""`DistMatrix`: the public wrapper of a `GridGraph`, a square matrix on the grid."""
+"""`DistMatrix`: a matrix on the grid, which is a graph if it is square."""
 
 import os
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from .. import choices
 from ..checks import arguments
 from ..display.text import counted, html_card
-from ..foreign import GbMatrix, GbOperator, GbType, GraphLike, Numbers, Vertex
+from ..foreign import GbOperator, GbType, GraphLike, Numbers, Vertex
 from ..io.errors import warn_of_doubts
 from ..io.reading import checked_options
 from ..model.adjacency import GraphFace
 from ..model.face import face
 from ..plan import Request
-from ..runtime import graphblas
-from ..runtime.forks import cached
 from .algebra.grid_matrix import GridMatrix
 from .comm.grid import Grid, grid_of, ranks_of
 from .graph import edge_sources, reading
 from .graph.grid_graph import GridGraph
 from .language.dist_vector import DistVector
-from .language.keywords import also_named
-from .language.mistakes import unsupported
-from .language.operand import Operand
+from .language.matrix_algebra import MatrixAlgebra
+from .language.matrix_state import MatrixState
+from .language.operand import bridge, expressions
+from .language.syntax import KINDS
 from .search import start
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from .language.expressions import Expression
 
+class DistMatrix(MatrixAlgebra, GraphFace[GridGraph]):
+    """A distributed ``graphblas.Matrix``, at first empty. In a graph, ``A[u, v]`` is u → v.
 
-class DistMatrix(GraphFace[GridGraph], Operand):
-    """An n × n matrix on a grid, in which ``A[u, v]`` is the edge u → v.
+    Every constructor is collective. Those of graphs take `storage`: ``"csr"``, ``"dcsc"``, or
+    ``"auto"``, which picks DCSC for a block whose rows are nearly all empty.
 
-    Every constructor is collective, and takes `storage`: ``"csr"``, ``"dcsc"``, or ``"auto"``,
-    which picks DCSC for a block whose rows are nearly all empty.
+    Parameters
+    ----------
+    grid : Grid
+        The ranks over which the matrix is distributed.
+    dtype, nrows, ncols, name
+        As for ``graphblas.Matrix``. The values are numbers or booleans, and `name` is ignored.
 
     Examples
     --------
@@ -47,14 +51,56 @@ class DistMatrix(GraphFace[GridGraph], Operand):
             depth = bfs(A, "ann").depth
     """
 
-    _ndim, _kind = 2, DistVector
-    _missing = (
-        *("mxm", "kronecker", "power", "ewise_", "reduce_scalar", "diag", "setdiag", "reposition"),
-        *("resize", "build", "clear", "update", "get", "isequal", "isclose", "ss", "to_", "S", "V"),
-    )
+    def __init__(
+        self,
+        grid: Grid,
+        dtype: GbType = float,
+        nrows: int = 0,
+        ncols: int = 0,
+        *,
+        name: str | None = None,
+    ) -> None:
+        from .algebra import tiled_input
 
-    def __init__(self, *_: object, **__: object) -> None:
-        raise TypeError("make a DistMatrix with from_edges, scatter, read or rmat")
+        self._state = MatrixState(None, tiled_input.empty(ranks_of(grid), dtype, nrows, ncols))
+        self._state.count()
+        expressions().admit(type(self), 2)
+
+    @classmethod
+    def from_coo(
+        cls,
+        grid: Grid,
+        rows: Numbers,
+        columns: Numbers,
+        values: Numbers = 1.0,
+        dtype: GbType = None,
+        *,
+        nrows: int,
+        ncols: int,
+        dup_op: GbOperator = None,
+        name: str | None = None,
+    ) -> "DistMatrix":
+        """Make a matrix of any shape from each rank's share of the entries. Collective.
+
+        Parameters
+        ----------
+        grid, values, dtype, dup_op, name
+            As for `DistVector.from_coo`.
+        rows, columns : array of int
+            Global indices. Any rank may give any entry.
+        nrows, ncols : int
+            The shape of the whole matrix.
+
+        Examples
+        --------
+        Each rank gives one row::
+
+            A = DistMatrix.from_coo(grid, [grid.rank] * 2, [0, 5], nrows=grid.size, ncols=6)
+        """
+        from .algebra import tiled_input
+
+        given = (rows, columns), values, dtype, (nrows, ncols), dup_op
+        return cls._of_tiled(tiled_input.from_coo(ranks_of(grid), *given))
 
     @classmethod
     def from_edges(
@@ -183,118 +229,56 @@ class DistMatrix(GraphFace[GridGraph], Operand):
     @property
     def grid(self) -> Grid:
         """The grid that holds the matrix."""
-        return grid_of(self._inner.ranks)
+        return grid_of(self._ranks)
 
     @property
-    def nrows(self) -> int:
-        """The number of rows, which is also that of columns."""
-        return self.n
-
-    ncols = nrows
+    def n(self) -> int:
+        """The number of vertices, or of rows."""
+        return self.nrows
 
     @property
-    def shape(self) -> tuple[int, int]:
-        return self.n, self.n
+    def nnz(self) -> int:
+        """The stored entries: one per directed edge or self-loop, two per undirected edge."""
+        return self.nvals
 
     @property
-    def nvals(self) -> int:
-        """The number of entries on all ranks. Not collective."""
-        return self.nnz
+    def directed(self) -> bool:
+        """False if the graph was declared undirected, and has not changed since."""
+        graph = self._state.built
+        return graph.directed if graph else True
 
     @property
-    def dtype(self) -> GbType:
-        """The type of the values. A matrix without any holds True."""
-        return self._inner.matrix.dtype
+    def notes(self) -> tuple[str, ...]:
+        """For a graph from a file: how the file was read, then any doubts about it."""
+        return self._state.about[1] if self._state.about else ()
+
+    @property
+    def nbytes(self) -> int:
+        """The bytes in the arrays that this process has built so far."""
+        return self._state.nbytes + (self._inner.nbytes if self._state.built else 0)
 
     @property
     def loads(self) -> np.ndarray:
         """The number of entries in each block, as a pr × pc array."""
-        return self._blocks.loads
+        return self._blocks.loads if self._blocks else self._state.count()
 
     @property
     def imbalance(self) -> float:
         """The number of entries in the fullest block, divided by the mean; 1 is perfect."""
-        return self._blocks.imbalance
+        return float(self.loads.max() / self.loads.mean()) if self.nvals else 1.0
 
     @property
     def storage(self) -> str:
         """How this rank's block is stored by rows: "csr" or "dcsc"."""
-        return "dcsc" if self._blocks.block.A.is_dcsc else "csr"
+        return "dcsc" if self._blocks and self._blocks.block.A.is_dcsc else "csr"
 
     def bytes_per_rank(self) -> np.ndarray:
         """Every rank's `nbytes`, as a pr × pc array. Collective."""
-        return self._inner.ranks.world.each(self.nbytes).reshape(self.loads.shape)
-
-    @cached
-    def T(self) -> "DistMatrix":
-        """The matrix with every edge reversed: a view, until a search needs a copy."""
-        reverse = self._inner.reverse()
-        return self if reverse is self._inner else face(type(self), reverse)
+        return self._ranks.world.each(self.nbytes).reshape(self.loads.shape)
 
     def index(self, label: Vertex) -> int:
         """The position of a vertex, which is its index in a `DistVector`. Collective."""
         return self._inner.names.index(label)
-
-    def new(self, dtype: GbType = None, *, name: str | None = None) -> "DistMatrix":
-        """A matrix with values of type `dtype`. Collective.
-
-        A matrix never changes, so if it has that type already, it is returned itself.
-        """
-        from .algebra import entries
-
-        with self._inner.ranks.matching("dtype") as signature:
-            dtype = self.dtype if dtype is None else graphblas.start().dtypes.lookup_dtype(dtype)
-            signature.append(dtype.name)
-        if dtype == self.dtype:
-            return self
-        matrix = self._inner.matrix
-        return self._face_of(entries.applied(matrix, lambda M: M.apply("identity"), dtype))
-
-    dup = new
-
-    def reduce_rowwise(self, op: GbOperator = "plus") -> "Expression":
-        """Each row's values, combined by a monoid or an aggregator."""
-        return self._call("reduce_rowwise", op)
-
-    def reduce_columnwise(self, op: GbOperator = "plus") -> "Expression":
-        """Each column's values, combined by a monoid or an aggregator."""
-        return self._call("reduce_columnwise", op)
-
-    def gather(self, root: int = 0) -> GbMatrix:
-        """The whole matrix as a ``graphblas.Matrix`` on `root`, and None elsewhere. Collective."""
-        from .algebra import entries
-
-        return entries.gathered(self._inner.matrix, self._inner.ranks.checked_root(root))
-
-    @also_named(other="x", op="semiring")
-    def mxv(
-        self,
-        x: DistVector,
-        semiring: GbOperator = "plus_times",
-        *,
-        mask: DistVector | None = None,
-        complement: bool = False,
-    ) -> DistVector:
-        """The new vector ``y[u] = ⊕ A[u, v] ⊗ x[v]``, where A is this matrix. Collective.
-
-        Parameters
-        ----------
-        x : DistVector
-            A vector on the same grid.
-        semiring : semiring or str
-            ⊕ and ⊗.
-        mask : DistVector, optional
-            The result is kept only where the mask has an entry.
-        complement : bool
-            Keep it only where the mask has no entry instead.
-
-        Examples
-        --------
-        The vertices that have an edge into x::
-
-            y = A.mxv(x, "any_pair")
-        """
-        return self._product(x, semiring, mask, complement)
 
     def prepare(self, semiring: str = "min", engine: str = "auto") -> "DistMatrix":
         """Build now what the first search would otherwise build, and return the matrix. Collective.
@@ -324,31 +308,33 @@ class DistMatrix(GraphFace[GridGraph], Operand):
         return f"<DistMatrix: {self._counts()}, on {shape}, imbalance {self.imbalance:.2f}>"
 
     def _repr_html_(self) -> str:
-        values, corner = self._inner.matrix.values, self.loads[:8, :8]
-        kind = "none" if values is None else values.dtype
+        blocks, corner = self._blocks, self.loads[:8, :8]
+        kind = getattr(blocks.values, "dtype", "none") if blocks else self.dtype.np_type
         facts = {"values": kind, "imbalance": f"{self.imbalance:.2f}"}
         above = ["entries", *(f"column {j}" for j in range(corner.shape[1]))]
         loads = [[f"row {i}", *(f"{load:,}" for load in row)] for i, row in enumerate(corner)]
         return html_card(f"DistMatrix: {self._counts()}", facts, [above, *loads])
 
     def _counts(self) -> str:
-        return f"{counted(self.n, 'vertex', 'vertices')}, {counted(self.nnz, 'entry', 'entries')}"
-
-    def __lshift__(self, *_: object, **__: object) -> NoReturn:
-        with self._inner.ranks.collective_errors():
-            raise unsupported("updating a matrix, or extracting from one,")
-
-    __call__ = __contains__ = __getitem__ = __setitem__ = __lshift__
+        size = counted(self.n, "vertex", "vertices")
+        size = size if self.nrows == self.ncols else f"{self.nrows:,} x {self.ncols:,}"
+        return f"{size}, {counted(self.nnz, 'entry', 'entries')}"
 
     @property
-    def _blocks(self) -> GridMatrix:
-        """The matrix whose blocks are in memory: for a transposed view, a search's copy if any."""
-        return (self._inner.rebuilt or self._inner).matrix
+    def _blocks(self) -> GridMatrix | None:
+        """The blocks in memory, if any: for a transposed view, those of a search's copy if any."""
+        return (self._inner.rebuilt or self._inner).matrix if self._state.built else None
 
-    def _call(self, method: str, op: GbOperator, *others: object, **scalars: object) -> Any:  # noqa: ANN401
-        made = super()._call(method, op, *others, **scalars)
-        return self._face_of(made) if isinstance(made, GridMatrix) else made
 
-    def _face_of(self, matrix: GridMatrix) -> "DistMatrix":
-        """A DistMatrix of other entries, whose vertices have this one's names. Collective."""
-        return face(type(self), self._inner.with_matrix(matrix))
+KINDS["matrix"] = DistMatrix
+
+
+def from_graphblas(value: GraphLike) -> GraphLike:
+    """The `DistMatrix` or `DistVector` that shares the entries of an object of python-graphblas.
+
+    Any value that is not such an object on a grid is returned as it is.
+    """
+    registry = bridge().registry
+    if not type(value).__module__.startswith("graphblas.") or not registry.installed_grid():
+        return value
+    return bridge().adopted(bridge().Origin(registry.installed_grid(), DistVector), value)

@@ -163,7 +163,7 @@ def an_operand_that_is_an_expression_keeps_its_own_operator_and_values(grid, fol
 
 
 def a_rectangular_matrix_has_a_distribution_for_each_axis(grid, folder):
-    """No public constructor makes one, so this builds the matrix that lies behind them."""
+    """This builds the blocks directly, so as to give the rows uneven cuts."""
     ranks, random = inside(grid), np.random.default_rng(0)
     for shape in (70, 300), (300, 9), (200, 200):
         i, j = np.nonzero(random.random(shape) < 0.1)

@@ -14,7 +14,7 @@ import scipy.sparse as sp
 from graphblas import binary, semiring, unary
 from scipy.sparse import csgraph
 
-from semiring_bfs import bfs, closeness, components, distances
+from semiring_bfs import bfs, components
 from semiring_bfs.distributed import DistMatrix, DistVector
 from semiring_bfs.distributed.comm.channel import Channel
 from semiring_bfs.model.face import inside
@@ -161,8 +161,6 @@ def components_are_scipys(grid, folder):
             whole = components(D, connection=connection).gather()
             assert whole is None or whole.to_dense().tolist() == least_in_each(M, kind)
     assert components(spread(grid, dense[:0, :0]), connection="strong").nvals == 0
-    with pytest.raises(TypeError, match="one machine"):
-        closeness(A)
 
 
 def a_mask_keeps_entries_from_being_folded(grid, folder):
@@ -194,13 +192,6 @@ def a_mistake_on_one_rank_raises_on_all(grid, folder):
         (lambda: x.get("a" if last else 0), TypeError, "must be a position"),
         (lambda: x[:] << ("a" if last else 1), TypeError, "one number"),
         (lambda: A.select("nothing" if last else "tril"), ValueError, "nothing"),
-        (lambda: x << A @ (A if last else x), NotImplementedError, "mxm"),
-        (lambda: A.mxm(A), NotImplementedError, "mxm"),
-        (lambda: x.outer(x), NotImplementedError, "outer"),
-        (lambda: A << A, NotImplementedError, "updating a matrix"),
-        (lambda: x << x[[1]], NotImplementedError, "subvector"),
-        (lambda: x(x.S & x.V) << x, NotImplementedError, "combining masks"),
-        (lambda: x[:3].new(), NotImplementedError, "subvector"),
     ]
     differences = [
         lambda: x << (x if last else y),
@@ -213,6 +204,8 @@ def a_mistake_on_one_rank_raises_on_all(grid, folder):
         lambda: x << x.apply(binary.plus, right=int(last)),
         lambda: DistVector(grid, int, 9 + last),
         lambda: A.apply(binary.plus, right=int(last)),
+        lambda: A.mxm(A.T if last else A).new(),
+        lambda: x[: 3 + last].new(),
     ]
     mistakes += [(call, ValueError, "same on every rank") for call in differences if grid.size > 1]
     for call, error, words in mistakes:
@@ -222,7 +215,7 @@ def a_mistake_on_one_rank_raises_on_all(grid, folder):
 
 
 def advice_works(grid, folder):
-    A, x = spread(grid, path_graph(4)), DistVector.from_coo(grid, [0, 2], [5, 0], size=4)
+    x = DistVector.from_coo(grid, [0, 2], [5, 0], size=4)
     ids, flags = pa.array([1, None]), np.array([False, True])
 
     def one(indices, values=1, **options):
@@ -235,24 +228,12 @@ def advice_works(grid, folder):
         (lambda: one([1.0]), "astype", lambda: one(np.array([1.0]).astype(int)), {1: 1}),
         (lambda: (x | x).new(), r"binary.plus\(", lambda: binary.plus(x | x), {0: 10, 2: 0}),
         (lambda: x.dup(mask=x), "m.S or m.V", lambda: x.dup(mask=x.V), {0: 5}),
-        (
-            lambda: x.S & x.V,
-            "combine their vectors",
-            lambda: x.dup(mask=binary.second(x & x).new().V),
-            {0: 5},
-        ),
     ]:
         with pytest.raises((ValueError, TypeError, NotImplementedError), match=advice):
             mistake()
         whole = mended().new().gather()
         assert whole is None or whole.to_dict() == entries
-    with pytest.raises(NotImplementedError, match=r"gather\(\) gives"):
-        A.mxm(A)
-    whole = A.gather()
-    assert whole is None or whole.mxm(whole, "lor_land").new().nvals == 2
-    with pytest.raises(TypeError, match="call bfs for each source"):
-        distances(A, [0, 2])
-    assert [bfs(A, source).depth for source in (0, 2)] == [3, 1]
+    assert x.dup(mask=x.S & ~x.V).to_dict() == {2: 0}
 
 
 def showing_is_not_collective(grid, folder):

@@ -31,6 +31,7 @@ class GridGraph(Adjacency):
     #: If this graph is a view with every edge reversed: the original, and the copy for searches.
     original: "GridGraph | None" = None
     rebuilt: "GridGraph | None" = None
+    _reverse: "GridGraph | None" = None
 
     def __init__(self, matrix: GridMatrix, like: "GridGraph | None" = None) -> None:
         self.matrix, self.block, self.index_map = matrix, matrix.block, matrix.row_map
@@ -62,9 +63,10 @@ class GridGraph(Adjacency):
         """A view with every edge reversed. Call `searchable` before a search. Not collective."""
         if self.original or (not self.directed and self.matrix.values is None):
             return self.original or self
-        view = copy.copy(self)
-        view.matrix, view.original = self.matrix.T, self
-        return view
+        if not self._reverse:
+            self._reverse = view = copy.copy(self)
+            view.matrix, view.original = self.matrix.T, self
+        return self._reverse
 
     def searchable(self) -> "GridGraph":
         if self.original and not self.rebuilt:

@@ -10,10 +10,11 @@ from ...model.face import Face, face
 from ...runtime import graphblas
 from ..algebra.grid_vector import GridVector, Mask
 from ..comm.grid import Grid, grid_of, ranks_of
+from ..comm.process_grid import ProcessGrid
 from .keywords import also_named
 from .mistakes import raising_on_all
-from .operand import Operand, expressions
-from .syntax import Syntax, with_updates
+from .operand import Operand, bridge, expressions
+from .syntax import KINDS, Syntax, with_updates
 
 if TYPE_CHECKING:
     from .updates import Entry, Updater
@@ -44,7 +45,7 @@ class DistVector(Face[GridVector], Operand):
     """
 
     _ndim = 1
-    _missing = (
+    _bridged = (
         *("ewise_union", "outer", "diag", "reposition", "resize"),
         *("build", "ss", "to_", "isclose"),
     )
@@ -147,7 +148,7 @@ class DistVector(Face[GridVector], Operand):
     def __getitem__(self, keys: object) -> "Entry":
         x, updates = self._inner, _updates()
         with raising_on_all(x.ranks):
-            return updates.Entry(x, updates.Update(), updates.index_of(keys, x.size))
+            return updates.Entry(x, updates.Update(), keys)
 
     def __setitem__(self, keys: object, value: object) -> None:
         self[keys] << value
@@ -169,6 +170,7 @@ class DistVector(Face[GridVector], Operand):
 
     def select(self, op: GbOperator, thunk: object = None) -> Any:  # noqa: ANN401
         """The entries for which `op` holds, or those under a mask."""
+        op = expressions().adopted(self._ranks, op)
         if isinstance(op, Mask | Syntax) and thunk is None:
             return self.dup(mask=op)
         return super().select(op, thunk)
@@ -176,6 +178,7 @@ class DistVector(Face[GridVector], Operand):
     @also_named(other="y", op="semiring")
     def inner(self, y: "DistVector", semiring: GbOperator = "plus_times") -> GbExpression:
         """``⊕ x[i] ⊗ y[i]``, as python-graphblas's scalar expression. Collective."""
+        y = expressions().adopted(self._ranks, y)
         with raising_on_all(self._inner.ranks):
             if expressions().ndim(y) != 1:
                 raise TypeError("expected a DistVector, not a matrix")
@@ -258,6 +261,7 @@ class DistVector(Face[GridVector], Operand):
     @also_named(other="y")
     def isequal(self, y: "DistVector", *, check_dtype: bool = False) -> bool:
         """Whether the two vectors have the same size and the same entries. Collective."""
+        y = expressions().adopted(self._ranks, y)
         with raising_on_all(self._inner.ranks):
             x, other = self._inner, expressions().vector_of(y)
         if other.ranks is x.ranks and other.size != x.size:
@@ -348,8 +352,16 @@ class DistVector(Face[GridVector], Operand):
         table = [("index", "value"), *rows, *[("…", "…")] * (here > 5)] if here else []
         return text.html_card(f"DistVector of size {self.size:,}", facts, table)
 
+    @property
+    def _ranks(self) -> ProcessGrid:
+        return self._inner.ranks
+
+    def _as_graphblas(self) -> GbVector:
+        return bridge().registry.handle_for(self._inner)
+
     def _in_place(self, op: Callable[..., Any], other: object) -> Self:
         """`x += other` and the like, which python-graphblas applies to each rank's piece."""
+        other = expressions().adopted(self._ranks, other)
         x, is_vector = self._inner, isinstance(other, Face | Syntax)
         with raising_on_all(x.ranks):
             y = (expressions().vector_of if is_vector else expressions().scalar_of)(other)
@@ -360,6 +372,7 @@ class DistVector(Face[GridVector], Operand):
 
 
 with_updates(DistVector)
+KINDS["vector"] = DistVector
 
 
 def _updates() -> ModuleType:

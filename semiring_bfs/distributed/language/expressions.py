@@ -19,11 +19,11 @@ from ..algebra.grid_matrix import GridMatrix
 from ..algebra.grid_vector import GridVector, Mask
 from ..algebra.terms import Term
 from ..comm.process_grid import ProcessGrid
-from ..graph.grid_graph import GridGraph
-from .forms import form_of
+from . import bridge
+from .forms import FORMS
 from .hooks import TakesOperator, admit
-from .mistakes import raising_on_all, unsupported
-from .syntax import Scalar, Syntax
+from .mistakes import raising_on_all
+from .syntax import INFIX, KINDS, Scalar, Syntax
 
 #: The class of the vectors that an expression makes: `DistVector`, or a subclass of it.
 Kind = type[Face[GridVector]]
@@ -83,12 +83,16 @@ class Expression(Syntax, Infix):
     def new(self, dtype: GbType = None, *, mask: object = None, name: str | None = None) -> Any:  # noqa: ANN401
         """The value, as a `DistVector`. Collective."""
         with raising_on_all(self.ranks):
-            term, under = self.term, mask_of(mask)
+            term, under = self.term, mask_of(adopted(self.ranks, mask))
             dtype = None if dtype is None else gb.dtypes.lookup_dtype(dtype)
         return face(self.kind, terms.new(term, dtype, under))
 
+    def _as_graphblas(self) -> object:
+        return self.new()._as_graphblas()  # noqa: SLF001
+
     def __getattr__(self, name: str) -> object:
-        if name.startswith("_") or not hasattr(self.kind, name):
+        is_known = hasattr(self.kind, name) or name.startswith(self.kind._bridged)  # type: ignore[attr-defined]  # noqa: SLF001
+        if name.startswith("_") or not is_known:
             # The vector's class words the error.
             return getattr(self.kind.__new__(self.kind), name)
         return getattr(self.new(), name)
@@ -122,8 +126,11 @@ def infix(kind: Kind, ranks: ProcessGrid, method: str, *given: object) -> Infix:
     As in python-graphblas, an operand that is an expression is computed now, which is collective,
     unless it is a link of the same chain.
     """
+    given = tuple(adopted(ranks, x) for x in given)
     with raising_on_all(ranks):
-        form_of(method, ndims := [*map(ndim, given)])
+        ndims = [*map(ndim, given)]
+    if (method, *ndims) not in FORMS:
+        return bridge.invoke(bridge.Origin(ranks, kind or type(given[0])), INFIX[method], *given)
     operands = [
         x.new() if isinstance(x, Expression) and not _is_link(x, method) else x for x in given
     ]
@@ -138,11 +145,17 @@ def call(
 
     Returns an `Expression` for a vector, a `GridMatrix`, or python-graphblas's scalar expression.
     """
+    given = tuple(adopted(ranks, x) for x in given)
     with raising_on_all(ranks):
-        for value in op, *scalars.values():
-            if isinstance(value, Face | Expression | Mask):
-                raise unsupported(f"{method} with {shown(value)} as an argument")
-        form = form_of(method, [*map(ndim, given)])
+        form = FORMS.get((method, *map(ndim, given)))
+        is_mixed = any(
+            isinstance(x, Face | Syntax | Mask) and not _is_scalar_proxy(x)
+            for x in (op, *scalars.values())
+        )
+    if not form or is_mixed:  # Such as a vector with a matrix, or `select` by a mask.
+        origin = bridge.Origin(ranks, kind or type(given[0]))
+        return bridge.invoke(origin, getattr, given[0], method)(*given[1:], op, **scalars).new()
+    with raising_on_all(ranks):
         operands = [x.new() if isinstance(x, Expression) else x for x in given]
         scalars = {name: computed(value) for name, value in scalars.items()}
         made = form(method, op, *map(_unwrapped, operands), **scalars)
@@ -162,26 +175,43 @@ def _kind_of(operands: list[Any], default: Kind) -> Kind:
 
 def ndim(value: object) -> int:
     """1 for a vector or its expression, and 2 for a matrix. Anything else is refused."""
-    if isinstance(value := _unwrapped(value), Expression | GridVector | GridMatrix):
+    if isinstance(value, Expression | GridVector | GridMatrix):
         return value.ndim
+    if hasattr(type(value), "_ndim"):
+        return int(value._ndim)  # type: ignore[attr-defined]  # noqa: SLF001
     raise TypeError(f"expected a DistVector or a DistMatrix, not {type(value).__name__}")
 
 
-def _unwrapped(value: object) -> object:
-    value = inside(value) if isinstance(value, Face) else value
-    return value.matrix if isinstance(value, GridGraph) else value
+def _unwrapped(value: Any) -> object:  # noqa: ANN401
+    if not isinstance(value, Face):
+        return value
+    return value._matrix if ndim(value) == 2 else inside(value)  # type: ignore[attr-defined]  # noqa: SLF001
+
+
+def adopted(ranks: ProcessGrid, value: Any) -> Any:  # noqa: ANN401
+    """An operand as a `DistVector`, a `DistMatrix` or a `Mask`, if it is on the grid at all."""
+    if isinstance(value, Scalar) and getattr(value, "is_subvector", False):
+        return value.new()
+    return bridge.adopted(bridge.Origin(ranks, KINDS["vector"]), value)
+
+
+def _is_scalar_proxy(value: object) -> bool:
+    return isinstance(value, bridge.Proxy) and getattr(value._as_graphblas(), "_is_scalar", False)  # noqa: SLF001
 
 
 def vector_of(value: object) -> GridVector:
     """An argument that must be a vector. An expression is computed first, which is collective."""
     value = value.new() if isinstance(value, Expression) else value
+    if hasattr(type(value), "_of_tiled"):
+        raise TypeError(f"expected a DistVector, not {type(value).__name__}")
     return argument(value, GridVector, "expected a DistVector")
 
 
-def computed(value: object) -> object:
+def computed(value: Any) -> object:  # noqa: ANN401
     """Compute a scalar expression, of the grid (collective) or of python-graphblas."""
+    value = value.new() if _is_scalar_proxy(value) else value
     is_expression = isinstance(value, Scalar) or getattr(type(value), "_is_scalar", False) is True
-    return value.new() if is_expression and not isinstance(value, gb.Scalar) else value  # type: ignore[attr-defined]
+    return value.new() if is_expression and not isinstance(value, gb.Scalar) else value
 
 
 def scalar_of(value: object) -> GbScalar:

@@ -1,8 +1,8 @@
-"""Every operation that the grid offers, by its name and by the dimensions of its operands.
+"""The operations on vectors and on blocks, by their names and the dimensions of their operands.
 
 A form is called with the operation's name, the operator, the operands and any named scalars. A
 form whose value is a vector returns a `Term`, and computes nothing yet. A form whose value is a
-matrix or a scalar computes it at once, and is collective. A new operation is a row of `FORMS`;
+matrix or a scalar computes it at once, and is collective. `bridge.py` has all other operations.
 "matmul" is any product that is written with `@`.
 """
 
@@ -16,7 +16,6 @@ from ..algebra import entries, product, reduction, terms
 from ..algebra.grid_matrix import GridMatrix
 from ..algebra.grid_vector import GridVector
 from ..algebra.terms import Term, describe
-from .mistakes import unsupported
 
 #: `apply` or `select` with its arguments, for a Matrix or a Vector.
 Unary = Callable[[GbMatrix | GbVector], GbExpression]
@@ -100,12 +99,3 @@ FORMS: dict[tuple[object, ...], Callable[..., Term | GridMatrix | GbExpression]]
     ("reduce_rowwise", 2): _reduction,
     ("reduce_columnwise", 2): _reduction,
 }
-
-
-def form_of(method: str, ndims: list[int]) -> Callable[..., Term | GridMatrix | GbExpression]:
-    """The form for operands with these numbers of dimensions, or an error that names it."""
-    if form := FORMS.get((method, *ndims)):
-        return form
-    if method == "matmul":
-        raise unsupported("mxm, the product of two matrices,")
-    raise unsupported("an element-wise operation on matrices, such as ewise_add,")

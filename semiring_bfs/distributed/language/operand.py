@@ -3,11 +3,11 @@
 import sys
 from collections.abc import Callable
 from types import ModuleType
-from typing import TYPE_CHECKING, Any, ClassVar, NoReturn, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from ...foreign import GbOperator
 from ...model.face import Face
-from .mistakes import raising_on_all, unsupported
+from .mistakes import raising_on_all
 from .syntax import Syntax
 
 
@@ -18,15 +18,25 @@ def expressions() -> ModuleType:
     return module
 
 
+def bridge() -> ModuleType:
+    """The same for the forms that python-graphblas's own classes compute."""
+    from . import bridge as module
+
+    return module
+
+
 class Operand(Syntax):
     """A base for the public face of a vector or a matrix."""
 
-    _inner: Any
     _ndim: ClassVar[int]
     #: The class of a resulting vector, if there is no vector among the operands.
     _kind: ClassVar[type | None] = None
-    #: How the names of python-graphblas's attributes start, where the grid lacks them.
-    _missing: ClassVar[tuple[str, ...]]
+    #: How the names of python-graphblas's attributes start, where `bridge.py` serves them.
+    _bridged: ClassVar[tuple[str, ...]]
+
+    @property
+    def _ranks(self) -> Any:  # noqa: ANN401
+        raise NotImplementedError
 
     def __new__(cls, *_: object, **__: object) -> Self:
         if "graphblas.core.vector" in sys.modules:
@@ -43,30 +53,37 @@ class Operand(Syntax):
 
     if not TYPE_CHECKING:
 
-        def __getattr__(self, name: str) -> NoReturn:
+        def __getattr__(self, name: str) -> object:
+            if name.startswith(self._bridged):
+                return self._invoke(getattr, name)
             kind = type(self).__name__
-            if name.startswith(self._missing):
-                raise unsupported(f"{kind}.{name}")
             raise AttributeError(f"{kind!r} object has no attribute {name!r}", name=name, obj=self)
 
+    def _invoke(self, function: Callable[..., Any], *args: object, **kwargs: object) -> Any:  # noqa: ANN401
+        """`function(self, *args, **kwargs)`, as python-graphblas computes it."""
+        origin = bridge().Origin(self._ranks, self._kind or type(self))
+        return bridge().invoke(origin, function, self, *args, **kwargs)
+
     def _call(self, method: str, op: GbOperator, *others: object, **scalars: object) -> Any:  # noqa: ANN401
-        return expressions().call(
-            self._kind, self._inner.ranks, method, op, self, *others, **scalars
-        )
+        return expressions().call(self._kind, self._ranks, method, op, self, *others, **scalars)
 
     def _infix(self, method: str, other: object) -> Any:  # noqa: ANN401
-        return expressions().infix(self._kind, self._inner.ranks, method, self, other)
+        return expressions().infix(self._kind, self._ranks, method, self, other)
 
     def _arithmetic(self, op: Callable[..., Any], *others: object) -> object:
+        others = tuple(expressions().adopted(self._ranks, x) for x in others)
         if not others or isinstance(others[0], Face | expressions().Expression):
+            if others and 2 in (self._ndim, expressions().ndim(*others)):
+                return self._invoke(op, *others)
             return self._call("arithmetic", op, *others)
-        with raising_on_all(self._inner.ranks):
+        with raising_on_all(self._ranks):
             scalar = expressions().scalar_of(*others)
         return self._call("arithmetic", op, scalar=scalar)
 
     def _product(self, other: object, op: GbOperator, mask: object, complement: bool) -> Any:  # noqa: ANN401
         """`vxm` or `mxv`, computed at once. Collective."""
-        with raising_on_all(self._inner.ranks):
+        other, mask = (expressions().adopted(self._ranks, x) for x in (other, mask))
+        with raising_on_all(self._ranks):
             if expressions().ndim(other) == self._ndim:
                 raise TypeError("vxm and mxv take one DistVector and one DistMatrix")
             under = expressions().structural_mask(mask, complement)

@@ -12,6 +12,10 @@ from typing import Any
 import numpy as np
 
 _BINARY = ("add", "sub", "mul", "truediv", "floordiv", "mod", "pow", "xor")
+#: Python's operator for each method that `_infix` is given.
+INFIX = {"matmul": operator.matmul, "ewise_add": operator.or_, "ewise_mult": operator.and_}
+#: The public classes of a "vector" and a "matrix", which are defined above this layer.
+KINDS: dict[str, Any] = {}
 
 
 class Arithmetic:

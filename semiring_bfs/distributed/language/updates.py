@@ -1,20 +1,27 @@
 """The left-hand side of a statement: `w(mask, accum, replace=True)` and `w[index]`."""
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 
 from ...checks import arguments
 from ...checks.values import as_integer, ids_of, shown
 from ...engines.graphblas import gb
-from ...foreign import GbOperator, GbScalar, GbType
+from ...foreign import GbOperator, GbType, GbVector
 from ...model.face import Face
 from ...runtime import graphblas
 from ..algebra import terms
 from ..algebra.grid_vector import GridVector, Mask
 from ..algebra.terms import Index, Update
-from .expressions import Expression, mask_of, scalar_of, vector_of
+from . import bridge
+from .expressions import Expression, adopted, mask_of, scalar_of, vector_of
 from .keywords import also_named
 from .mistakes import raising_on_all, unsupported
-from .syntax import Scalar
+from .syntax import KINDS, Scalar
+
+# The keys of a target without an index.
+_WHOLE = object()
 
 
 class Updater:
@@ -23,26 +30,40 @@ class Updater:
     Making one does not communicate. Assigning to it, with `<<` or `=`, is collective.
     """
 
-    def __init__(self, w: GridVector, how: Update, index: Index | None = None) -> None:
-        self._w, self._how, self._index = w, how, index
+    def __init__(
+        self, w: GridVector, how: Update, keys: object = _WHOLE, is_submask: bool = False
+    ) -> None:
+        self._w, self._how, self._keys, self._is_submask = w, how, keys, is_submask
+        self._index = None if keys is _WHOLE else index_of(keys, w.size)
 
     def __lshift__(self, value: object) -> None:
-        w, index = self._w, self._index
+        w, index, value = self._w, self._index, adopted(self._w.ranks, value)
+        is_scalar = not isinstance(value, Face | Expression)
+        if isinstance(index, np.ndarray) and (
+            not is_scalar or (self._is_submask and self._how.mask)
+        ):
+            return self._invoke(self._assign_to_region, self._how.mask, value)
         with raising_on_all(w.ranks):
-            if not isinstance(value, Face | Expression):
+            if is_scalar:
                 term, index = terms.of_scalar(w, scalar_of(value)), ... if index is None else index
-            elif isinstance(index, np.ndarray):
-                raise unsupported("assigning a vector to some indices")
             else:
                 is_vector = isinstance(value, Face)
-                term = terms.of_vector(vector_of(value)) if is_vector else value.term  # type: ignore[union-attr]
-        terms.write(w, term, self._how, index)
+                term = terms.of_vector(vector_of(value)) if is_vector else value.term
+        return terms.write(w, term, self._how, index)
+
+    def _invoke(self, function: Callable[..., Any], *args: object) -> Any:  # noqa: ANN401
+        origin = bridge.Origin(self._w.ranks, KINDS["vector"])
+        return bridge.invoke(origin, function, bridge.registry.handle_for(self._w), *args)
+
+    def _assign_to_region(self, w: GbVector, mask: object, value: object) -> None:
+        how = {"mask": mask, "accum": self._how.accum, "replace": self._how.replace}
+        (w[self._keys](**how) if self._is_submask else w(**how)[self._keys]) << value
 
     update = also_named(expr="value")(__lshift__)
 
     def __getitem__(self, keys: object) -> "Updater":
         with raising_on_all(self._w.ranks):
-            return Updater(self._w, self._how, index_of(keys, self._w.size))
+            return Updater(self._w, self._how, keys)
 
     def __setitem__(self, keys: object, value: object) -> None:
         self[keys] << value
@@ -56,23 +77,33 @@ class Entry(Updater, Scalar):
     def __call__(self, *given: object, **named: object) -> Updater:
         with raising_on_all(self._w.ranks):
             how = update_of(self._w, *given, **named)
-            if how.mask and self._index is not ...:
-                raise unsupported("a mask after some indices")
-        return Updater(self._w, how, self._index)
+        return Updater(self._w, how, self._keys, is_submask=True)
 
-    def new(self, dtype: GbType = None, *, name: str | None = None) -> GbScalar:
-        """The entry at one index, as a ``graphblas.Scalar``. Collective."""
+    @property
+    def is_subvector(self) -> bool:
+        return not isinstance(self._index, np.ndarray) or self._index.ndim > 0
+
+    def new(self, dtype: GbType = None, *, mask: object = None, name: str | None = None) -> Any:  # noqa: ANN401
+        """One entry as a ``graphblas.Scalar``, or several as a `DistVector`. Collective."""
         w, index = self._w, self._index
-        with w.ranks.matching("the index") as signature:
-            if not isinstance(index, np.ndarray) or index.ndim:
-                raise unsupported("extracting a subvector")
-            signature.append((int(index), w.serial))
+        if self.is_subvector:
+            return self._invoke(lambda x, mask: x[self._keys].new(dtype, mask=mask), mask)
+        assert isinstance(index, np.ndarray)
+        w.ranks.check_same("the index", int(index), w.serial)
         owners, local = w.index_map.locate(index.ravel())
         with graphblas.threads(w.ranks.threads):
             ours = w.piece.get(int(local[0])) if owners[0] == w.ranks.rank else None
             scalar = gb.Scalar(w.piece.dtype)
             scalar.value = w.ranks.world.comm.bcast(ours, int(owners[0]))
             return scalar.dup(dtype)
+
+    def _as_graphblas(self) -> object:
+        return bridge.unwrapped(self.new())
+
+    def __getattr__(self, name: str) -> object:
+        if name.startswith("_") or not self.is_subvector:
+            return super().__getattr__(name)
+        return getattr(self.new(), name)
 
     def __repr__(self) -> str:
         return "<entries of a DistVector: assign with <<, or read one with .value>"
@@ -89,6 +120,7 @@ def update_of(
     """Parse the arguments of `w(...)`. As in python-graphblas, unnamed ones come in any order."""
     if others:
         raise unsupported(f"the option {next(iter(others))}")
+    given, mask = tuple(adopted(w.ranks, item) for item in given), adopted(w.ranks, mask)
     is_mask = [isinstance(item, Mask | Face | Expression) or _is_local(item) for item in given]
     masks = [item for item, flag in zip(given, is_mask, strict=True) if flag]
     rest = [item for item, flag in zip(given, is_mask, strict=True) if not flag]
