@@ -9,6 +9,7 @@ sources among ranks and threads, and `engines/fused/multi_source/brandes.py` run
 """
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from ..engines.fused.multi_source import brandes
 from ..foreign import GraphLike, Vertices
 from ..runtime.jobs import share_out
 from .multi_source import Replicated
+from .on_grid import OnGrid
 
 
 def betweenness(
@@ -26,13 +28,13 @@ def betweenness(
     normalized: bool = True,
     directed: bool = True,
     threads: int | None = None,
-) -> np.ndarray:
+) -> Any:  # noqa: ANN401
     """The betweenness of every vertex, as NetworkX's ``betweenness_centrality`` defines it.
 
     Parameters
     ----------
     A, directed, threads
-        As in `bfs`, on one machine.
+        As in `bfs`. On a `DistMatrix` the call is collective.
     sources : vertices, optional
         Count only the paths that start at these vertices. A repeated source counts once. Nothing is
         scaled up, so the results for the parts of a partition of the vertices add up to the whole.
@@ -41,7 +43,7 @@ def betweenness(
 
     Returns
     -------
-    numpy.ndarray
+    numpy.ndarray or DistVector
         A float for each vertex, by position.
 
     Examples
@@ -51,8 +53,12 @@ def betweenness(
     >>> betweenness(path, normalized=False).tolist()
     [0.0, 2.0, 2.0, 0.0]
     """
+    if grid := OnGrid.of(A, directed, threads, "betweenness", normalized):
+        normalized = arguments.flag("normalized", normalized)
+        divisor = _divisor(grid.graph.n, normalized, grid.directed)
+        return grid.run("betweenness", grid.positions(sources), divisor)
     normalized = arguments.flag("normalized", normalized)
-    replicated = Replicated.of("betweenness", A, directed, threads)
+    replicated = Replicated.of(A, directed, threads)
     return betweenness_in(replicated, replicated.positions(sources), normalized)
 
 
@@ -75,5 +81,9 @@ def betweenness_in(replicated: Replicated, sources: np.ndarray, normalized: bool
         rows = block.A, block.AT
         share_out(batches, count, threads)
     scores = replicated.comm.sum(np.sum([counter.scores for counter in counters], axis=0))
-    # Without normalization, an undirected graph is halved: each pair was counted from both ends.
-    return scores / (max((n - 1) * (n - 2), 1) if normalized else 2 - replicated.directed)
+    return scores / _divisor(n, normalized, replicated.directed)
+
+
+def _divisor(n: int, normalized: bool, directed: bool) -> int:
+    """Without normalization, an undirected graph is halved: each pair was counted both ways."""
+    return max((n - 1) * (n - 2), 1) if normalized else 2 - directed

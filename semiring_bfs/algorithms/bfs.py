@@ -22,6 +22,7 @@ from ..plan import Request
 from ..result import BFSResult
 from . import methods, shortcut
 from .methods import Search
+from .on_grid import lifted
 
 _ALIASES = {"push": choices.TOP_DOWN, "pull": choices.BOTTOM_UP}
 
@@ -85,7 +86,7 @@ def bfs(
     is_plain = has_threads and all(map(is_, given, _DEFAULTS))
     if is_plain and target is None and (quick := shortcut.search(A, source, threads, started)):
         return face(BFSResult, quick)
-    options, comm = Options(*given, threads), comm_of(A)
+    options, comm = Options(*given, threads), comm_of(A := lifted(A))
     with comm.collective_errors():
         options = options if is_plain else options.checked()
     # The ranks must agree on every option but the last, which is their number of threads.

@@ -9,16 +9,19 @@ With r(v) other vertices that reach v, at the distances d(u, v):
 vertex adds up the sums as it goes, and stores no table.
 """
 
+from typing import Any
+
 import numpy as np
 
 from ..checks import arguments
 from ..foreign import GraphLike
 from .multi_source import Replicated, level_sums_from
+from .on_grid import OnGrid
 
 
 def closeness(
     A: GraphLike, *, harmonic: bool = False, directed: bool = True, threads: int | None = None
-) -> np.ndarray:
+) -> Any:  # noqa: ANN401
     """The closeness of every vertex, as NetworkX's ``closeness_centrality`` defines it.
 
     As in NetworkX, the distances are those that lead *to* a vertex. ``A.T`` gives those from it.
@@ -26,13 +29,13 @@ def closeness(
     Parameters
     ----------
     A, directed, threads
-        As in `bfs`, on one machine.
+        As in `bfs`. On a `DistMatrix` the call is collective.
     harmonic : bool
         Give NetworkX's ``harmonic_centrality`` instead: the sum of the distances' inverses.
 
     Returns
     -------
-    numpy.ndarray
+    numpy.ndarray or DistVector
         A float for each vertex, by position.
 
     Examples
@@ -44,8 +47,10 @@ def closeness(
     >>> closeness(path, harmonic=True).tolist()
     [1.5, 2.0, 1.5]
     """
+    if grid := OnGrid.of(A, directed, threads, "closeness", harmonic):
+        return grid.run("closeness", arguments.flag("harmonic", harmonic))
     harmonic = arguments.flag("harmonic", harmonic)
-    return closeness_in(Replicated.of("closeness", A, directed, threads), harmonic)
+    return closeness_in(Replicated.of(A, directed, threads), harmonic)
 
 
 def closeness_in(replicated: Replicated, harmonic: bool, by_reach: bool = True) -> np.ndarray:

@@ -26,6 +26,7 @@ from ..runtime.communicator import COMM_SELF
 from ..runtime.threads import default_threads
 from ..sparse.csr import signed_type
 from .multi_source import Replicated
+from .on_grid import lifted
 
 
 def components(A: GraphLike, *, connection: str = "weak", threads: int | None = None) -> Any:  # noqa: ANN401
@@ -53,7 +54,7 @@ def components(A: GraphLike, *, connection: str = "weak", threads: int | None = 
     >>> components(G, connection="strong").tolist()
     [0, 0, 2, 3, 4]
     """
-    with (comm := comm_of(A)).collective_errors():
+    with (comm := comm_of(A := lifted(A))).collective_errors():
         connection = arguments.choice("connection", connection, choices.CONNECTIONS)
         threads = arguments.thread_count(threads)
     comm.check_same("connection", connection)

@@ -20,6 +20,7 @@ from ..sparse.csr import signed_type
 from . import directed_bounds
 from .eccentricity import eccentricity_in
 from .multi_source import Replicated
+from .on_grid import OnGrid
 
 BYTES_PER_VERTEX = 200
 # Once no more than this many vertices are open, a bound is kept for each pair of them. Four times
@@ -33,7 +34,7 @@ def diameter(A: GraphLike, *, directed: bool = True, threads: int | None = None)
     Parameters
     ----------
     A, directed, threads
-        As in `bfs`, on one machine.
+        As in `bfs`. On a `DistMatrix` the call is collective.
 
     Returns
     -------
@@ -47,7 +48,9 @@ def diameter(A: GraphLike, *, directed: bool = True, threads: int | None = None)
     >>> diameter(ring), diameter(ring, directed=False)
     (3, 2)
     """
-    return diameter_in(Replicated.of("diameter", A, directed, threads))
+    if grid := OnGrid.of(A, directed, threads, "diameter"):
+        return int(grid.run("diameter"))
+    return diameter_in(Replicated.of(A, directed, threads))
 
 
 def diameter_in(replicated: Replicated) -> int:

@@ -8,6 +8,7 @@ runs multi-source BFS, which stores a column of F as the bits of one word.
 import sys
 from functools import partial
 from time import perf_counter
+from typing import Any
 
 import numpy as np
 
@@ -16,11 +17,10 @@ from ..checks import arguments
 from ..engines.fused.multi_source import level_table
 from ..engines.numpy import SECONDS_PER_EDGE
 from ..foreign import GraphLike, Vertices
-from ..model.local_graph import LocalGraph, comm_of, graph_of
+from ..model.local_graph import LocalGraph, graph_of
 from ..model.names import Names
 from ..plan import MULTI_SOURCE, NUMPY, Request
 from ..runtime import graphblas, memory
-from ..runtime.communicator import COMM_SELF
 from ..runtime.jit import ledger
 from ..runtime.jobs import share_out
 from ..runtime.threads import default_threads, worthwhile
@@ -28,6 +28,7 @@ from ..sparse.block import Block
 from ..sparse.csr import signed_type
 from .bfs import Options, search
 from .methods import Search, in_numpy
+from .on_grid import OnGrid
 
 
 def distances(
@@ -38,20 +39,21 @@ def distances(
     max_depth: int | None = None,
     threads: int | None = None,
     engine: str = "auto",
-) -> np.ndarray:
+) -> Any:  # noqa: ANN401
     """The number of edges on a shortest path from each source to every vertex.
 
     Parameters
     ----------
     A, directed, max_depth, threads, engine
-        As in `bfs`, on one machine.
+        As in `bfs`. On a `DistMatrix` the call is collective.
     sources : iterable of vertices
         Their order and their repeats are kept.
 
     Returns
     -------
-    numpy.ndarray
-        One row of levels per source, indexed by position; −1 means unreached.
+    numpy.ndarray or DistMatrix
+        One row of levels per source, indexed by position; −1 means unreached. On a grid, an
+        unreached vertex has no entry.
 
     Examples
     --------
@@ -60,8 +62,11 @@ def distances(
     >>> distances(path, [1, 0]).tolist()
     [[-1, 0, 1], [0, 1, 2]]
     """
-    if comm_of(A) is not COMM_SELF:
-        raise TypeError("distances runs on one machine; on a DistMatrix, call bfs for each source")
+    if grid := OnGrid.of(A, directed, threads, "distances", max_depth, engine):
+        arguments.choice("engine", engine, choices.ENGINES)
+        return grid.run(
+            "distances", grid.graph.names.positions(sources), arguments.depth_limit(max_depth)
+        )
     directed, max_depth = arguments.flag("directed", directed), arguments.depth_limit(max_depth)
     arguments.choice("engine", engine, choices.ENGINES)
     threads = arguments.thread_count(threads) or default_threads()

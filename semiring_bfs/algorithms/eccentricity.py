@@ -8,29 +8,32 @@ With the distances d:
 searched one by one, and many by multi-source BFS, which stores no table.
 """
 
+from typing import Any
+
 import numpy as np
 
 from ..foreign import GraphLike, Vertices
 from ..plan import SEARCHES
 from ..sparse.csr import signed_type
 from .multi_source import Replicated, level_sums_from
+from .on_grid import OnGrid
 
 
 def eccentricity(
     A: GraphLike, sources: Vertices = None, *, directed: bool = True, threads: int | None = None
-) -> np.ndarray:
+) -> Any:  # noqa: ANN401
     """The greatest finite distance from each source.
 
     Parameters
     ----------
     A, directed, threads
-        As in `bfs`, on one machine.
+        As in `bfs`. On a `DistMatrix` the call is collective.
     sources : vertices, optional
         By default, every vertex.
 
     Returns
     -------
-    numpy.ndarray
+    numpy.ndarray or DistVector
         An integer for each source, in the sources' order; by default, by position.
 
     Examples
@@ -42,7 +45,9 @@ def eccentricity(
     >>> eccentricity(path, [2, 1], directed=False).tolist()
     [2, 1]
     """
-    replicated = Replicated.of("eccentricity", A, directed, threads)
+    if grid := OnGrid.of(A, directed, threads, "eccentricity"):
+        return grid.run("eccentricity", grid.positions(sources))
+    replicated = Replicated.of(A, directed, threads)
     return eccentricity_in(replicated, replicated.positions(sources))
 
 

@@ -1,7 +1,8 @@
 """What the measures of a whole graph share: the checked graph, and searches from many sources.
 
-The measures do not distribute the matrix. Every rank holds all of it, and searches from a share of
-the sources, in batches that its threads take from a queue. An allreduce adds up the ranks' results.
+These do not distribute the matrix, as `grid_measures.py` does. Every rank holds all of it, and
+searches from a share of the sources, in batches that its threads take from a queue. An allreduce
+adds up the ranks' results.
 """
 
 from collections.abc import Iterator
@@ -16,7 +17,7 @@ from ..engines.fused.multi_source import level_sums
 from ..foreign import GraphLike, Vertices
 from ..model.adjacency import GraphFace
 from ..model.face import inside
-from ..model.local_graph import LocalGraph, block_of, comm_of
+from ..model.local_graph import LocalGraph, block_of
 from ..model.names import Names
 from ..plan import Attempt, Request
 from ..runtime.communicator import COMM_SELF, Communicator
@@ -36,10 +37,8 @@ class Replicated(NamedTuple):
     comm: Communicator = COMM_SELF
 
     @classmethod
-    def of(cls, name: str, A: GraphLike, directed: object, threads: object) -> "Replicated":
-        """Check the arguments of the public function `name`, and prepare its graph."""
-        if comm_of(A) is not COMM_SELF:
-            raise TypeError(f"{name} runs on one machine; under mpiexec, use the command `measure`")
+    def of(cls, A: GraphLike, directed: object, threads: object) -> "Replicated":
+        """Check the arguments of a public function, and prepare its graph."""
         directed, threads = arguments.flag("directed", directed), arguments.thread_count(threads)
         graph = inside(A) if isinstance(A, GraphFace) else LocalGraph.copy_of(A, directed)
         graph = graph if directed else graph.symmetrized()

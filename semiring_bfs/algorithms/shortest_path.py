@@ -17,6 +17,7 @@ from ..plan import BIDIRECTIONAL, NUMPY, Plan, Request
 from ..runtime.jit import ledger
 from .bfs import Options, search_from
 from .methods import Search, in_numpy
+from .on_grid import lifted
 
 _REQUEST, _WITH_KERNELS = Request("path"), Request("path", numpy=False)
 
@@ -49,7 +50,7 @@ def shortest_path(
     >>> shortest_path(G, "d", "a") is None
     True
     """
-    comm = comm_of(A)
+    comm = comm_of(A := lifted(A))
     with comm.collective_errors():
         directed = arguments.flag("directed", directed)
     comm.check_same("the arguments of shortest_path", directed)

@@ -17,10 +17,18 @@ from tests.helpers import HAS_GRAPHBLAS
 
 PARTS = [searching, scaling, reading]
 if HAS_GRAPHBLAS:
-    from tests.distributed import algebra, components, language, operators, programs
+    from tests.distributed import (
+        algebra,
+        components,
+        installed,
+        language,
+        matrices,
+        operators,
+        programs,
+    )
 
-    PARTS += [algebra, operators, language, programs, components]
-_ON_MANY = ("searching", "scaling", "programs")
+    PARTS += [algebra, operators, language, programs, matrices, components, installed]
+_ON_MANY = ("searching", "scaling", "programs", "matrices")
 CASES = {case.__name__: case for part in PARTS for case in part.CASES}
 
 

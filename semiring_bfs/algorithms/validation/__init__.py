@@ -26,6 +26,7 @@ from ...model.local_graph import LocalGraph
 from ...model.names import Names
 from ...runtime import graphblas
 from ...sparse.csr import signed_type
+from ..on_grid import lifted
 from .depths import tree_levels
 from .edges import edge_faults
 from .faults import Fault, first_of
@@ -78,6 +79,7 @@ def validate(
     ...     print(error)
     the edge 0 -> 2 leads from level 0 to level 2
     """
+    A, parents = lifted(A), lifted(parents)
     graph: Adjacency = (
         inside(A).searchable() if isinstance(A, GraphFace) else LocalGraph.as_given(A)
     )

@@ -1,0 +1,131 @@
+"""The measures of a graph on the grid, as masked products over batches of sources.
+
+The frontiers of 64 searches are an n × 64 matrix of bits. It is stored as a vector of 64-bit words,
+so that one product advances them all:
+
+    F = (F ∨.first A) ∧ unvisited
+
+Betweenness counts paths, and so runs `equations/betweenness.py` as it stands. Every function here
+is collective.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..distributed.algebra import statements
+from ..distributed.algebra.grid_vector import GridVector, from_sorted
+from ..distributed.algebra.tiled_matrix import TiledMatrix
+from ..distributed.algebra.tuples import Tuples
+from ..distributed.dist_matrix import DistMatrix
+from ..distributed.drop_in import registry
+from ..distributed.graph.grid_graph import GridGraph
+from ..distributed.language.dist_vector import DistVector
+from ..equations import betweenness as equations
+from ..model.face import face, inside
+from ..runtime import graphblas, progress
+from ..sparse.csr import signed_type
+
+gb = graphblas.start()
+WIDTH = 64
+#: A level of a batch: its number, and this rank's local indices with their words of the frontier.
+Level = tuple[int, np.ndarray, np.ndarray]
+
+
+def distances(graph: GridGraph, sources: np.ndarray, max_depth: int | None) -> DistMatrix:
+    """The matrix with a row for each source, and an entry for each vertex that it reaches."""
+    kind, parts = signed_type(graph.n), [np.empty((3, 0), np.int64)]
+    for first, levels in _batches(graph, sources):
+        for level, local, words in levels:
+            graph.ranks.require(100 * int(np.bitwise_count(words).sum()), "the table of distances")
+            rows, places = np.nonzero(_bits(words).T)
+            columns = graph.index_map.to_global(local)[places]
+            parts.append(np.stack([first + rows, columns, np.full(len(rows), level)]))
+            if level == max_depth:
+                break
+    rows, columns, values = np.concatenate(parts, axis=1)
+    with graphblas.threads(graph.ranks.threads):
+        table = TiledMatrix.empty(graph.ranks, kind, len(sources), graph.n)
+        statements.build_from_shares(table, Tuples((rows, columns), values.astype(kind)), None)
+        return DistMatrix._of_tiled(table)  # noqa: SLF001
+
+
+def eccentricity(graph: GridGraph, sources: np.ndarray | None) -> np.ndarray | DistVector:
+    """An array in the order of the `sources`; or without any, a vector over all vertices."""
+    kind, index_map = signed_type(graph.n), graph.index_map
+    result = np.zeros(index_map.own_size if sources is None else len(sources), kind)
+    for first, levels in _batches(graph, sources):
+        last = np.zeros(WIDTH, kind)
+        for level, _, words in levels:
+            last[_bits(np.bitwise_or.reduce(words, keepdims=True))[0]] = level
+        count = min(WIDTH, (graph.n if sources is None else len(sources)) - first)
+        places, last = np.arange(first, first + count), graph.ranks.max(last)[:count]
+        places = index_map.to_local(places) if sources is None else places
+        result[places[places >= 0]] = last[places >= 0]
+    return result if sources is not None else face(DistVector, GridVector.full(index_map, result))
+
+
+def diameter(graph: GridGraph) -> int:
+    return max((level for _, levels in _batches(graph, None) for level, *_ in levels), default=0)
+
+
+def closeness(graph: GridGraph, harmonic: bool, sources: np.ndarray | None = None) -> DistVector:
+    """From every vertex. A benchmark may give `sources`, and so time a part of the work."""
+    others, sums = np.zeros((2, graph.index_map.own_size))
+    for _, levels in _batches(graph, sources):
+        for level, local, words in levels:
+            if level:
+                others[local] += (searches := np.bitwise_count(words).astype(float))
+                sums[local] += searches / level if harmonic else searches * level
+    if not harmonic:
+        sums = others / np.maximum(sums, 1) * (others / max(graph.n - 1, 1))
+    return face(DistVector, GridVector.full(graph.index_map, sums))
+
+
+def betweenness(graph: GridGraph, sources: np.ndarray | None, divisor: float) -> DistVector:
+    ranks, index_map = graph.ranks, graph.index_map
+    sources = np.arange(graph.n) if sources is None else np.unique(sources)
+    A = face(DistMatrix, graph)._as_graphblas()  # noqa: SLF001
+    with registry.new_objects_on(ranks), gb.config.set(autocompute=True):
+        found = registry.held(equations.betweenness(A, sources))
+    assert isinstance(found, GridVector)
+    (local, values), scores = found.entries_by(index_map), np.zeros(index_map.own_size)
+    scores[local] = values / divisor
+    with ranks.collective_errors():
+        if not np.isfinite(scores).all():
+            raise OverflowError(
+                "a pair of vertices has over 10^308 shortest paths, which only one machine counts"
+            )
+    return face(DistVector, GridVector.full(index_map, scores))
+
+
+def _batches(graph: GridGraph, sources: np.ndarray | None) -> Iterator[tuple[int, Iterator[Level]]]:
+    """For each batch of the sources, or of all vertices: its first place, and its levels."""
+    # SuiteSparse has no fast kernel for ∨.first, so ⊗ is an ∨ with a matrix of zeros.
+    zeros = face(DistMatrix, graph).apply(gb.binary.first[np.uint64], left=np.uint64(0))
+    count = graph.n if sources is None else len(sources)
+    for first in range(0, count, WIDTH):
+        progress.report("searching", first, count)
+        batch = np.arange(first, min(first + WIDTH, count))
+        yield first, _levels(zeros, graph, batch if sources is None else sources[batch])
+
+
+def _levels(zeros: DistMatrix, graph: GridGraph, sources: np.ndarray) -> Iterator[Level]:
+    """Search from up to 64 sources. Bit k of a word belongs to sources[k]."""
+    index_map, level = graph.index_map, 0
+    visited, local = np.zeros(index_map.own_size, np.uint64), index_map.to_local(sources)
+    bits = np.uint64(1) << np.arange(len(sources), dtype=np.uint64)
+    np.bitwise_or.at(visited, local[local >= 0], bits[local >= 0])
+    words = visited[local := np.flatnonzero(visited)]
+    while graph.ranks.any(len(local)):
+        yield level, local, words
+        F = face(DistVector, GridVector(index_map, from_sorted(local, words, len(visited))))
+        local, words = inside(gb.semiring.bor_bor(F @ zeros).new()).entries_by(index_map)
+        words &= ~visited[local]
+        local, words, level = local[words != 0], words[words != 0], level + 1
+        visited[local] |= words
+
+
+def _bits(words: np.ndarray) -> np.ndarray:
+    """A row of 64 flags for each word."""
+    return np.unpackbits(words.view(np.uint8), bitorder="little").reshape(-1, WIDTH).view(bool)
