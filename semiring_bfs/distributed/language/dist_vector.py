@@ -5,7 +5,7 @@ from types import ModuleType
 from typing import TYPE_CHECKING, Any, Self
 
 from ...display import text
-from ...foreign import GbExpression, GbOperator, GbType, GbVector, Numbers
+from ...foreign import GbOperator, GbType, GbVector, Numbers
 from ...model.face import Face, face
 from ...runtime import graphblas
 from ..algebra.grid_vector import GridVector, Mask
@@ -13,14 +13,15 @@ from ..comm.grid import Grid, grid_of, ranks_of
 from ..comm.process_grid import ProcessGrid
 from .keywords import also_named
 from .mistakes import raising_on_all
-from .operand import Operand, bridge, expressions
+from .operand import bridge, expressions
 from .syntax import KINDS, Syntax, with_updates
+from .vector_methods import VectorMethods
 
 if TYPE_CHECKING:
     from .updates import Entry, Updater
 
 
-class DistVector(Face[GridVector], Operand):
+class DistVector(Face[GridVector], VectorMethods):
     """A distributed ``graphblas.Vector``, at first empty. Collective.
 
     ``w(mask, accum, replace=True) << expression`` means what it means in python-graphblas, and
@@ -174,102 +175,6 @@ class DistVector(Face[GridVector], Operand):
         if isinstance(op, Mask | Syntax) and thunk is None:
             return self.dup(mask=op)
         return super().select(op, thunk)
-
-    @also_named(other="y", op="semiring")
-    def inner(self, y: "DistVector", semiring: GbOperator = "plus_times") -> GbExpression:
-        """``⊕ x[i] ⊗ y[i]``, as python-graphblas's scalar expression. Collective."""
-        y = expressions().adopted(self._ranks, y)
-        with raising_on_all(self._inner.ranks):
-            if expressions().ndim(y) != 1:
-                raise TypeError("expected a DistVector, not a matrix")
-        return self._call("matmul", semiring, y)
-
-    @also_named(other="A", op="semiring")
-    def vxm(
-        self,
-        A: Operand,
-        semiring: GbOperator = "plus_times",
-        *,
-        mask: "DistVector | None" = None,
-        complement: bool = False,
-    ) -> "DistVector":
-        """The new vector ``y[v] = ⊕ x[u] ⊗ A[u, v]``, where x is this vector. Collective.
-
-        Parameters
-        ----------
-        A : DistMatrix
-            A matrix on the same grid.
-        semiring : semiring or str
-            ⊕ and ⊗.
-        mask : DistVector, optional
-            The result is kept only where the mask has an entry.
-        complement : bool
-            Keep it only where the mask has no entry instead.
-
-        Examples
-        --------
-        The next frontier of a search::
-
-            frontier = frontier.vxm(A, "any_pair", mask=visited, complement=True)
-        """
-        return self._product(A, semiring, mask, complement)
-
-    def assign(
-        self,
-        y: "DistVector | complex",
-        mask: "DistVector | None" = None,
-        *,
-        complement: bool = False,
-        accum: GbOperator = None,
-    ) -> None:
-        """``x(mask.S, accum) << y``, where x is this vector. Collective.
-
-        Under the mask this vector becomes `y`, so it loses the entries that `y` lacks, unless
-        `accum` merges the two. Outside the mask it is unchanged.
-
-        Parameters
-        ----------
-        y : DistVector or scalar
-            The new values.
-        mask : DistVector, optional
-            Assign only where the mask has an entry.
-        complement : bool
-            Assign only where the mask has no entry instead.
-        accum : binary operator, optional
-            Combines an old value with a new one.
-
-        Examples
-        --------
-        Record the level of the frontier's vertices::
-
-            levels.assign(depth, mask=frontier)
-        """
-        with raising_on_all(self._inner.ranks):
-            under = expressions().structural_mask(mask, complement)
-        self(mask=under, accum=accum) << y
-
-    @also_named(other="y")
-    def ewise_add(self, y: "DistVector", op: GbOperator = "plus") -> "DistVector":
-        """The union of two vectors' entries, with `op` where both have one. Collective."""
-        return self._call("ewise_add", op, y).new()
-
-    @also_named(other="y")
-    def ewise_mult(self, y: "DistVector", op: GbOperator = "times") -> "DistVector":
-        """The intersection of two vectors' entries, combined by `op`. Collective."""
-        return self._call("ewise_mult", op, y).new()
-
-    @also_named(other="y")
-    def isequal(self, y: "DistVector", *, check_dtype: bool = False) -> bool:
-        """Whether the two vectors have the same size and the same entries. Collective."""
-        y = expressions().adopted(self._ranks, y)
-        with raising_on_all(self._inner.ranks):
-            x, other = self._inner, expressions().vector_of(y)
-        if other.ranks is x.ranks and other.size != x.size:
-            x.ranks.check_same("the call", "isequal of two sizes", x.serial, other.serial)
-            return False
-        with x.aligned("isequal", other):
-            differs = not x.piece.isequal(other.piece, check_dtype=check_dtype)
-        return not x.ranks.any(differs)
 
     def dup(
         self,
