@@ -204,7 +204,7 @@ def a_mistake_on_one_rank_raises_on_all(grid, folder):
         lambda: x << x.apply(binary.plus, right=int(last)),
         lambda: DistVector(grid, int, 9 + last),
         lambda: A.apply(binary.plus, right=int(last)),
-        lambda: A.mxm(A.T if last else A).new(),
+        lambda: A.mxm(A.T if last else A, "any_pair").new(),
         lambda: x[: 3 + last].new(),
     ]
     mistakes += [(call, ValueError, "same on every rank") for call in differences if grid.size > 1]
