@@ -15,7 +15,8 @@ LAUNCHER = "-m", "semiring_bfs.distributed"
 # python-graphblas's tests that do not apply: they read the C object or SuiteSparse's storage, or
 # their data is unseeded or uninitialised, and so differs between the ranks.
 NOT_APPLICABLE = {
-    "vector": {"del", "auto", "expr_is_like_vector", "index_expr_is_like_vector", "ss_iteration"},
+    "vector": {"del", "auto", "expr_is_like_vector", "index_expr_is_like_vector"}
+    | {"ss_iteration", "to_coo_sort"},
     "matrix": {"del", "expr_is_like_matrix", "index_expr_is_like_matrix", "ss_iteration"}
     | {"ss_import_export_auto", "ss_import_export", "to_coo_sort"},
 }
