@@ -96,14 +96,17 @@ def statement(rng, sizes):
     name = rng.choice([*SHAPES])
     shape = SHAPES[name]
     part = "".join(rng.choice([size, "m"]) for size in shape)
-    region = ", ".join(indices(rng, sizes, *pair) for pair in zip(shape, part, strict=True))
+    pairs = [*zip(shape, part, strict=True)]
+    region = ", ".join(indices(rng, sizes, *pair) for pair in pairs)
+    last = ", ".join(f"{sizes[whole] - sizes[some]}:" for whole, some in pairs)
     at = [rng.randrange(sizes[size]) for size in shape]
     entry, value = ", ".join(map(str, at)), rng.choice([operand(rng, part), "2"])
     lines = [
         *[f"{name}({how(rng, shape)}) << {expression(rng, shape, sizes)}"] * 10,
         f"{name}({how(rng, shape)}) << 3",
         f"{name}({how(rng, shape)})[{region}] << {value}",
-        f"{name}[{region}]({how(rng, part)}) << {value}",
+        # SuiteSparse 9.4 may crash on a submask with unsorted indices; the next case has those.
+        f"{name}[{last}]({how(rng, part)}) << {value}",
         f"{name}[{entry}] = 1",
         f"del {name}[{entry}]",
         f"seen = {name}.nvals, {name}[{entry}].new().value, {name}.isequal({operand(rng, shape)})",
@@ -181,4 +184,19 @@ def random_matrix_programs_match_graphblas(grid, folder):
             run_program(grid, seed)
 
 
-CASES = [random_matrix_programs_match_graphblas]
+def a_masked_assignment_to_unsorted_indices_is_numpys(grid, folder):
+    random = np.random.default_rng(0)
+    for keys in [slice(None, None, -1)] * 2, [random.permutation(60) for _ in range(2)]:
+        old, mask, new = dense = random.integers(0, 3, (3, 60, 60)) * (
+            random.random((3, 60, 60)) < 0.5
+        )
+        C, M, A = (
+            DistMatrix.from_coo(grid, *x.nonzero(), x[x != 0], nrows=60, ncols=60) for x in dense
+        )
+        C[keys[0], keys[1]](M.S) << A.T
+        region = np.ix_(*(np.arange(60)[key] for key in keys))
+        old[region] = np.where(mask, new.T, old[region])
+        assert np.array_equal(C.to_dense(0), old)
+
+
+CASES = [random_matrix_programs_match_graphblas, a_masked_assignment_to_unsorted_indices_is_numpys]

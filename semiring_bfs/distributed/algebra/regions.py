@@ -2,6 +2,9 @@
 
 Every rank has the index lists. Each entry of A goes to the rank that owns its place in C, but keeps
 its own indices. Each rank then makes the caller's assignment, with the entries that it has.
+
+The index lists are first put in ascending order, and A's entries renumbered to match, because
+SuiteSparse 9.4 can corrupt its memory in a masked assignment to unsorted lists.
 """
 
 from collections.abc import Sequence
@@ -31,7 +34,7 @@ def assign(
     transposed: bool = False,
 ) -> None:
     """C⟨how⟩[region] = value; or with `is_submask`, C[region]⟨how⟩ = value. Collective."""
-    under = None
+    under, ascending = None, [*map(_ascending, region)]
     if mask := how.mask:
         of = mask.matrix if isinstance(mask, MatrixMask) else mask.vector
         whole = [
@@ -43,9 +46,9 @@ def assign(
     if isinstance(value, TiledMatrix | GridVector):
         value = _placed(C, region, value, transposed)
     elif not value.is_empty and (under is None or under.complement):
-        value = _filled(C, region, value)  # Nothing else would keep it from other ranks' places.
+        value = _filled(C, ascending, value)  # Nothing else would keep it from other ranks' places.
     with C.ranks.collective_errors():
-        local, keys = local_of(C), tuple(map(_as_key, region))
+        local, keys = local_of(C), tuple(map(_as_key, ascending))
         _assign(local, keys if len(keys) > 1 else keys[0], value, how, under, is_submask)
     set_local(C, local)
 
@@ -62,13 +65,36 @@ def _placed(C: Held, region: Sequence[Selection], x: Held, transposed: bool) -> 
     local = local_of(x)
     C.ranks.require(80 * local.nvals, "an assignment")
     entries = Tuples.of(local)
-    positions = list(entries.indices[::-1] if transposed else entries.indices)
+    entries = entries._replace(indices=entries.indices[::-1]) if transposed else entries
+    axes = [s for s in region if not isinstance(s, int)]
+    positions = tuple(map(_sorted_positions, axes, entries.indices))
+    entries = Tuples(positions, entries.values).take(np.min(positions, axis=0) >= 0)
+    ascending, along = [*map(_ascending, region)], list(entries.indices)
     places = [
-        np.full(entries.size, s) if isinstance(s, int) else _looked_up(s, positions.pop(0))
-        for s in region
+        np.full(entries.size, s) if isinstance(s, int) else _looked_up(s, along.pop(0))
+        for s in ascending
     ]
-    placed = entries.routed(C.ranks, owners_of(C, *places)).built(x.dtype, shape_of(x))
-    return placed.T if transposed else placed
+    shape = [len(s) for s in ascending if not isinstance(s, int)]
+    return entries.routed(C.ranks, owners_of(C, *places)).built(x.dtype, shape)
+
+
+def _ascending(selection: Selection) -> Selection:
+    if isinstance(selection, range):
+        return selection if selection.step > 0 else selection[::-1]
+    return selection if isinstance(selection, int) else np.unique(selection)
+
+
+def _sorted_positions(selection: range | np.ndarray, positions: np.ndarray) -> np.ndarray:
+    """Where some positions of a selection lie in its `_ascending` form.
+
+    As in SuiteSparse, only the last of a repeated index counts. The others get −1.
+    """
+    if isinstance(selection, range):
+        return positions if selection.step > 0 else len(selection) - 1 - positions
+    _, from_the_end = np.unique(selection[::-1], return_index=True)
+    sorted_at = np.full(len(selection), -1)
+    sorted_at[len(selection) - 1 - from_the_end] = np.arange(len(from_the_end))
+    return sorted_at[positions]
 
 
 def _filled(C: Held, region: Sequence[Selection], scalar: GbScalar) -> GbCollection:
@@ -121,5 +147,4 @@ def _looked_up(selection: range | np.ndarray, positions: np.ndarray) -> np.ndarr
 def _as_key(selection: Selection) -> object:
     if not isinstance(selection, range):
         return selection
-    stop = selection.stop if selection.stop >= 0 else None
-    return slice(selection.start, stop, selection.step) if selection else slice(0, 0)
+    return slice(selection.start, selection.stop, selection.step) if selection else slice(0, 0)
