@@ -22,6 +22,7 @@ from typing import TYPE_CHECKING, NoReturn
 
 import numpy as np
 
+from ..runtime import system
 from .comm.grid import Grid, ranks_of
 from .comm.mpi import NoMPI
 from .drop_in import install
@@ -35,9 +36,9 @@ _PATIENCE = 5.0
 
 def main(arguments: list[str]) -> NoReturn:
     shape, program = _parsed(arguments)
-    if sys.flags.hash_randomization and "PYTHONHASHSEED" not in os.environ and os.name == "posix":
+    if sys.flags.hash_randomization and "PYTHONHASHSEED" not in os.environ:
         # A set of strings must have the same order on every rank, which takes a new process.
-        os.execve(sys.executable, sys.orig_argv, os.environ | {"PYTHONHASHSEED": "0"})
+        system.restart_with({"PYTHONHASHSEED": "0"})
     try:
         grid = install(Grid(shape=shape))
     except (NoMPI, ValueError, ImportError) as error:

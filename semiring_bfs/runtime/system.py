@@ -28,6 +28,12 @@ def at_fork(**handlers: Callable[[], object]) -> None:
         os.register_at_fork(**handlers)
 
 
+def restart_with(variables: dict[str, str]) -> None:
+    """Run this process's command afresh with more variables set. Windows cannot, and goes on."""
+    if sys.platform != "win32":
+        os.execve(sys.executable, sys.orig_argv, os.environ | variables)
+
+
 def is_forked() -> bool:
     """Whether this process was forked from another, even if that was before this import."""
     if PROC:
