@@ -76,7 +76,8 @@ def each_rank_reads_and_names_only_its_share(grid, folder):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(Source, "blocks", lambda *a: (sizes.append(len(b)) or b for b in blocks(*a)))
         D = DistMatrix.read(grid, path)
-    assert sum(sizes) < path.stat().st_size / grid.size + 100_000
+    samples = 2**18 * (grid.rank == 0)  # From which the size of the graph is estimated.
+    assert sum(sizes) < path.stat().st_size / grid.size + 100_000 + samples
     assert inside(D).names.part.n < 1.2 * D.n / grid.size
     with pytest.raises(ValueError, match="nearest are 7 and 14"):
         bfs(D, 8)
