@@ -22,7 +22,7 @@ def compile(session: Session) -> None:
     with Grid(shape=(1, session.comm.size)) as grid, tempfile.TemporaryDirectory() as folder:
         DistMatrix.from_edges(grid, [0], [1], 1000, values=[1.0])  # A hypersparse block.
         if graphblas.at_hand():
-            DistMatrix.from_coo(grid, [0], [1], nrows=2, ncols=2)
+            DistMatrix.from_coo(grid, [0], [999], nrows=1000, ncols=1000).T.new()
         # Cycles of two, too many for one rank to finish. Capitals start the search for look-alikes.
         file, n = Path(folder, "edges.txt"), 4 * strong_on_grid.FEW_EDGES
         file.write_text("".join(f"V{v},V{v ^ 1}\n" for v in range(n)))

@@ -12,7 +12,7 @@ import graphblas as gb
 import numpy as np
 
 from semiring_bfs.distributed import DistMatrix, DistVector
-from semiring_bfs.distributed.algebra import mxm, sides, tiled_matrix
+from semiring_bfs.distributed.algebra import mxm, tiled_matrix
 from semiring_bfs.distributed.drop_in import patches, registry
 from semiring_bfs.model.face import inside
 from tests.distributed.programs import BINARY, SEMIRINGS, TYPES, like
@@ -179,7 +179,7 @@ def random_matrix_programs_match_graphblas(grid, folder):
     first = 1000 * grid.size + 100 * grid.shape[0]
     for seed in range(first, first + int(os.environ.get("PROGRAMS", max(16 // grid.size, 2)))):
         # Every other program meets the methods for large operands: batches, and balanced maps.
-        large = [(mxm, "SMALL", 0), (mxm, "MOST_PRODUCTS", 400), (sides, "_FEW_RUNS", 2)]
+        large = [(mxm, "SMALL", 0), (mxm, "MOST_PRODUCTS", 400)]
         with patched(*[*large, (tiled_matrix, "BALANCED_FROM", 10)] * (seed % 2)):
             run_program(grid, seed)
 

@@ -7,16 +7,13 @@ import numpy as np
 from ...foreign import GbMatrix, GbOperator
 from ...runtime.intrinsics import raw, scratch
 from ...runtime.jit import kernel
-from ...sparse.csr import index_type
 from ..comm.channel import Channel
 from ..comm.distribution import STRIP, Distribution, locate_all
 from ..comm.index_map import GridIndexMap
-from .tuples import Tuples, merged
+from .compressed import Lines, union
 
 #: The index maps of a matrix's rows and of its columns.
 Maps = tuple[GridIndexMap, GridIndexMap]
-# Merging sorted runs beats sorting them anew while they are at most this many.
-_FEW_RUNS = 8
 
 
 class Side(NamedTuple):
@@ -39,7 +36,8 @@ class Side(NamedTuple):
         """The rank of `across` that has each index."""
         found, d = np.zeros(len(indices), np.int32), self.index_map.distribution
         if self.across.size > 1:
-            _holders(d, self.of_rows, np.ascontiguousarray(indices, np.int64), found)
+            signed = indices.view(np.int64) if indices.dtype == np.uint64 else indices
+            _holders(d, self.of_rows, np.ascontiguousarray(signed, np.int64), found)
         return found
 
 
@@ -49,39 +47,44 @@ def delivered(
     plus: GbOperator = "any",
     transposed: bool = False,
     held: tuple[GridIndexMap | None, GridIndexMap | None] = (None, None),
+    take: bool = False,
 ) -> GbMatrix:
     """Send the entries of each rank's Matrix to their tiles, and combine them by ⊕. Collective.
 
     With `transposed`, an entry goes to the tile of its mirror image, but keeps its indices. `held`
-    names the maps that the rows or the columns are known to obey already.
+    names the maps that the rows or the columns are known to obey already. With `take`, the
+    Matrix may be emptied.
     """
     for axis in 1, 0:  # The column first, for the reason in `comm/routing.py`.
         if held[axis] != maps[axis]:
-            local = sent_to(Side(maps[axis], axis == 0), local, axis ^ transposed, plus)
+            moved = sent_to(Side(maps[axis], axis == 0), local, axis ^ transposed, plus, take)
+            local, take = moved, take or moved is not local
     return local
 
 
-def sent_to(side: Side, local: GbMatrix, axis: int, plus: GbOperator = "any") -> GbMatrix:
-    """Send each entry to the rank of `side.across` that has its index on `axis`. Collective."""
+def sent_to(
+    side: Side, local: GbMatrix, axis: int, plus: GbOperator = "any", take: bool = False
+) -> GbMatrix:
+    """Send each entry to the rank of `side.across` that has its index on `axis`. Collective.
+
+    With `take`, the Matrix may be emptied. Otherwise it is the result if no entry has to move.
+    """
     channel, ranks = side.across, side.index_map.ranks
     if channel.size == 1:
         return local
     ranks.require(64 * local.nvals, "moving a matrix")
-    entries = Tuples.of(local)
-    to = side.holders(entries.indices[axis])
+    lines = Lines.of(local, 0, take=take)
+    to = side.holders(lines.indices if axis else lines.ids)
     if not channel.max(int((to != channel.rank).any())):
-        return local
-    runs = entries.exchanged(channel, to, index_type(max(local.shape)))
-    del entries, to
-    if len(runs) > _FEW_RUNS:
-        runs = [_joined(runs)]
-    dup_op = plus if channel.size > _FEW_RUNS else None
-    return merged([run.built(local.dtype, local.shape, dup_op) for run in runs], plus)
-
-
-def _joined(runs: list[Tuples]) -> Tuples:
-    indices = tuple(map(np.concatenate, zip(*(run.indices for run in runs), strict=True)))
-    return Tuples(indices, np.concatenate([run.values for run in runs]))
+        return lines.matrix() if take else local
+    if side.of_rows and not axis:  # The rows are in order of their ranges already.
+        counts = np.bincount(to, minlength=channel.size)
+    else:
+        to = to if axis else to.repeat(lines.lengths.view(np.int64))
+        lines, counts = lines.dealt(to, channel.size)
+    parts = lines.exchanged(channel, counts)
+    del lines, to
+    return union(parts, plus)
 
 
 @kernel

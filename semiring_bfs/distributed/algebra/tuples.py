@@ -59,17 +59,6 @@ class Tuples(NamedTuple):
         arrays = *self.indices, *[self.values] * (value is None)
         return self._arrived(route(ranks, to, *arrays, by_sender=True), value)
 
-    def exchanged(self, channel: Channel, to: np.ndarray, index: type) -> list["Tuples"]:
-        """`routed` within a channel, with indices of the type `index`; one result per sender."""
-        value, (order, counts) = self._common_value(channel), channel.by_rank(to)
-        arrays = [axis.astype(index)[order] for axis in self.indices]
-        arrays += [self.values[order]] if value is None else []
-        arriving = counts
-        for k, array in enumerate(arrays):
-            arrays[k], arriving = channel.alltoallv(array, counts)
-        ends, whole = np.cumsum(arriving).tolist(), self._arrived(arrays, value)
-        return [whole.take(slice(a, b)) for a, b in zip([0, *ends], ends, strict=False)]
-
     def allgathered(self, channel: Channel) -> "Tuples":
         """The entries of all a channel's ranks. Collective."""
         value = self._common_value(channel)
