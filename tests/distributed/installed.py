@@ -167,7 +167,31 @@ def the_measures_are_those_of_one_machine(grid, folder):
     assert (diameter(empty), closeness(empty).size, distances(D, []).shape) == (0, 0, (0, 30))
 
 
+def a_banded_product_fetches_its_halo_and_a_crowded_batch_is_split(grid, folder):
+    M = sp.diags_array([1, 2, 3], offsets=[-9, 0, 4], shape=(900, 900), dtype=int).tocsr()
+    top = sp.vstack([random_graph(900, 40_000, 1)[:40], sp.csr_array((860, 900))]).astype(int)
+    A, B = (DistMatrix.from_coo(grid, *sp.find(x), nrows=900, ncols=900) for x in (M, top))
+    halos, sizes, with_halo, gathered = [], [], mxm.with_halo, compressed.Lines.allgathered
+
+    def fetched(*given):
+        halos.append(with_halo(*given))
+        return halos[-1]
+
+    def watched(*given):
+        sizes.append((batch := gathered(*given)).nvals)
+        return batch
+
+    with patched((mxm, "SMALL", 0), (mxm, "with_halo", fetched)):
+        assert same((A @ A).new()._as_graphblas(), M @ M)
+        assert same((A @ A).new(mask=~A.S)._as_graphblas(), M @ M - (M @ M).multiply(M > 0))
+        assert [halo is not None for halo in halos] == [True] * 2 * (grid.shape[1] > 1)
+        with patched((compressed.Lines, "allgathered", watched)):
+            assert same((B @ A).new()._as_graphblas(), top @ M)
+    assert max(sizes) <= 2 * top.nnz / grid.size
+
+
 CASES = [
+    a_banded_product_fetches_its_halo_and_a_crowded_batch_is_split,
     a_changed_matrix_keeps_its_names_and_is_searched_anew,
     the_measures_are_those_of_one_machine,
     no_rank_holds_an_operand_and_a_large_product_goes_in_batches,
