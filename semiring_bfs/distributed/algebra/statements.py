@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from ...engines.graphblas import gb
-from ...foreign import GbCollection, GbExpression, GbMatrix, GbOperator, GbType, GbVector
+from ...foreign import GbCollection, GbExpression, GbMatrix, GbOperator, GbScalar, GbType, GbVector
 from ..comm.process_grid import ProcessGrid
 from . import mxm, terms
 from .grid_vector import GridVector, Mask, from_sorted
@@ -74,6 +74,16 @@ def by_entry(
     maps = _maps_for(C, how, [*operands])
     tiles = [A.tile_on(maps, transposed) for A, transposed in operands]
     _store(C, how, maps, lambda: build(*tiles))
+
+
+def fill(C: TiledMatrix, how: How, scalar: GbScalar) -> None:
+    """C⟨how⟩ = scalar, under a mask that is not complemented. Collective."""
+    mask, maps = how.matrix_mask, _maps_for(C, how, [])
+    assert mask
+    under, tile = mask.on(mask.matrix.tile_on(maps)), C.move(maps).tile
+    with C.ranks.collective_errors():
+        tile(mask=under, accum=how.accum, replace=how.replace) << scalar
+    C.replace(tile)
 
 
 def product(C: TiledMatrix, how: How, left: Factor, right: Factor, semiring: GbOperator) -> None:

@@ -125,6 +125,8 @@ def assign(call: Call) -> None:
         return terms.write(out, term, how.for_vector(), ...)
     if is_whole and not is_scalar:
         return statements.by_entry(out, how, [Factor(call.held(value), transposed)], _as_value)
+    if is_whole and how.mask and not how.mask.complement:
+        return statements.fill(out, how, value)
     value = value if is_scalar else call.held(value)
     return regions.assign(out, how, region, value, is_submask, transposed)
 
