@@ -55,18 +55,52 @@ def eccentricity(graph: GridGraph, sources: np.ndarray | None) -> np.ndarray | D
     kind, index_map = signed_type(graph.n), graph.index_map
     result = np.zeros(index_map.own_size if sources is None else len(sources), kind)
     for first, levels in _batches(graph, sources):
-        last = np.zeros(WIDTH, kind)
-        for level, _, words in levels:
-            last[_bits(np.bitwise_or.reduce(words, keepdims=True))[0]] = level
         count = min(WIDTH, (graph.n if sources is None else len(sources)) - first)
-        places, last = np.arange(first, first + count), graph.ranks.max(last)[:count]
+        places, last = np.arange(first, first + count), _depths(graph, levels)[0][:count]
         places = index_map.to_local(places) if sources is None else places
         result[places[places >= 0]] = last[places >= 0]
     return result if sources is not None else face(DistVector, GridVector.full(index_map, result))
 
 
 def diameter(graph: GridGraph) -> int:
-    return max((level for _, levels in _batches(graph, None) for level, *_ in levels), default=0)
+    """Search from the vertices whose eccentricity may still exceed the greatest distance seen.
+
+    A search from c bounds each x in its strong component: d(x, c) ≤ ecc(x) ≤ d(x, c) + ecc(c). Half
+    of a batch has the highest upper bounds. The other half has the least lower bounds, because a
+    central vertex gives tight upper ones.
+    """
+    zeros, degrees, n, most = _zeros(graph), graph.out_degrees(), graph.n, 0
+    lower, upper = np.zeros(len(degrees), int), np.where(degrees, n, 0)
+    while left := int(graph.ranks.sum(np.count_nonzero(upper > most))):
+        progress.report("bounding", n - left, n)
+        far = _leading(graph, np.flatnonzero(upper > most), upper, -degrees)
+        central = _leading(graph, np.flatnonzero(lower < upper), -lower, degrees)
+        sources = np.union1d(far, central)
+        depths, reached = _depths(graph, _levels(zeros, graph, sources))
+        most, backward = max(most, int(depths.max())), zeros.T if graph.directed else zeros
+        for level, local, words in _levels(backward, graph, sources, within=reached):
+            each = np.broadcast_to(depths, (len(local), WIDTH))
+            least = each.min(axis=1, where=_bits(words), initial=n)
+            upper[local] = np.minimum(upper[local], level + least)
+            lower[local] = np.maximum(lower[local], level or least)
+    return most
+
+
+def _leading(graph: GridGraph, local: np.ndarray, key: np.ndarray, tie: np.ndarray) -> np.ndarray:
+    """Half a batch of all ranks' `local` vertices: those that are greatest by `key`, then `tie`."""
+    local = local[np.lexsort((tie[local], key[local]))[-WIDTH // 2 :]]
+    ours = graph.index_map.to_global(local), tie[local], key[local]
+    vertices, *keys = map(graph.ranks.allgather, ours)
+    return vertices[np.lexsort(keys)[-WIDTH // 2 :]]
+
+
+def _depths(graph: GridGraph, levels: Iterator[Level]) -> tuple[np.ndarray, np.ndarray]:
+    """The last level of each search, and the searches that reached each of this rank's vertices."""
+    last, reached = np.zeros(WIDTH, int), np.zeros(graph.index_map.own_size, np.uint64)
+    for level, local, words in levels:
+        last[_bits(np.bitwise_or.reduce(words, keepdims=True))[0]] = level
+        reached[local] |= words
+    return graph.ranks.max(last), reached
 
 
 def closeness(graph: GridGraph, harmonic: bool, sources: np.ndarray | None = None) -> DistVector:
@@ -101,8 +135,7 @@ def betweenness(graph: GridGraph, sources: np.ndarray | None, divisor: float) ->
 
 def _batches(graph: GridGraph, sources: np.ndarray | None) -> Iterator[tuple[int, Iterator[Level]]]:
     """For each batch of the sources, or of all vertices: its first place, and its levels."""
-    # SuiteSparse has no fast kernel for ∨.first, so ⊗ is an ∨ with a matrix of zeros.
-    zeros = face(DistMatrix, graph).apply(gb.binary.first[np.uint64], left=np.uint64(0))
+    zeros = _zeros(graph)
     count = graph.n if sources is None else len(sources)
     for first in range(0, count, WIDTH):
         progress.report("searching", first, count)
@@ -110,13 +143,25 @@ def _batches(graph: GridGraph, sources: np.ndarray | None) -> Iterator[tuple[int
         yield first, _levels(zeros, graph, batch if sources is None else sources[batch])
 
 
-def _levels(zeros: DistMatrix, graph: GridGraph, sources: np.ndarray) -> Iterator[Level]:
-    """Search from up to 64 sources. Bit k of a word belongs to sources[k]."""
+def _zeros(graph: GridGraph) -> DistMatrix:
+    """SuiteSparse has no fast kernel for ∨.first, so ⊗ is an ∨ with this matrix of zeros."""
+    return face(DistMatrix, graph).apply(gb.binary.first[np.uint64], left=np.uint64(0))
+
+
+def _levels(
+    zeros: DistMatrix, graph: GridGraph, sources: np.ndarray, within: np.ndarray | None = None
+) -> Iterator[Level]:
+    """Search from up to 64 sources. Bit k of a word belongs to sources[k].
+
+    `within` has a word for each of this rank's vertices, of the searches that may enter it.
+    """
     index_map, level = graph.index_map, 0
     visited, local = np.zeros(index_map.own_size, np.uint64), index_map.to_local(sources)
     bits = np.uint64(1) << np.arange(len(sources), dtype=np.uint64)
     np.bitwise_or.at(visited, local[local >= 0], bits[local >= 0])
     words = visited[local := np.flatnonzero(visited)]
+    if within is not None:
+        visited |= ~within
     while graph.ranks.any(len(local)):
         yield level, local, words
         F = face(DistVector, GridVector(index_map, from_sorted(local, words, len(visited))))

@@ -13,6 +13,7 @@ import scipy.sparse as sp
 
 from benchmarks.traffic import Traffic
 from semiring_bfs import Graph, betweenness, bfs, closeness, diameter, distances, eccentricity
+from semiring_bfs.algorithms import grid_measures
 from semiring_bfs.distributed import DistMatrix, DistVector, GatherWarning, Grid, install
 from semiring_bfs.distributed.algebra import compressed, mxm
 from semiring_bfs.distributed.drop_in import matrix_market, registry
@@ -167,6 +168,25 @@ def the_measures_are_those_of_one_machine(grid, folder):
     assert (diameter(empty), closeness(empty).size, distances(D, []).shape) == (0, 0, (0, 30))
 
 
+def the_diameter_takes_few_searches(grid, folder):
+    batches, levels = [], grid_measures._levels
+
+    def counted(*given, **named):
+        batches.append(len(given[2]))
+        return levels(*given, **named)
+
+    tail = nx.path_graph(range(299, 310), nx.DiGraph)
+    tailed = nx.compose(nx.gnp_random_graph(300, 0.02, 1, True), tail)
+    hubs, tree = nx.barabasi_albert_graph(3000, 1, 1), nx.gn_graph(150, seed=1)
+    for G in tailed, tree, nx.disjoint_union(nx.cycle_graph(9), nx.path_graph(7)), hubs:
+        M, directed = nx.to_scipy_sparse_array(G), G.is_directed()
+        lengths = sp.csgraph.shortest_path(M, unweighted=True)
+        batches.clear()
+        with patched((grid_measures, "_levels", counted)):
+            assert diameter(spread(grid, M), directed=directed) == lengths[lengths < np.inf].max()
+    assert sum(batches) < 3000 / 4
+
+
 def a_banded_product_fetches_its_halo_and_a_crowded_batch_is_split(grid, folder):
     M = sp.diags_array([1, 2, 3], offsets=[-9, 0, 4], shape=(900, 900), dtype=int).tocsr()
     top = sp.vstack([random_graph(900, 40_000, 1)[:40], sp.csr_array((860, 900))]).astype(int)
@@ -192,6 +212,7 @@ def a_banded_product_fetches_its_halo_and_a_crowded_batch_is_split(grid, folder)
 
 CASES = [
     a_banded_product_fetches_its_halo_and_a_crowded_batch_is_split,
+    the_diameter_takes_few_searches,
     a_changed_matrix_keeps_its_names_and_is_searched_anew,
     the_measures_are_those_of_one_machine,
     no_rank_holds_an_operand_and_a_large_product_goes_in_batches,
