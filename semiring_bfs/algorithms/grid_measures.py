@@ -5,8 +5,8 @@ so that one product advances them all:
 
     F = (F ∨.first A) ∧ unvisited
 
-Betweenness counts paths, and so runs `equations/betweenness.py` as it stands. Every function here
-is collective.
+Betweenness counts paths, for which `grid_betweenness.py` keeps floats. Every function here is
+collective.
 """
 
 from collections.abc import Iterator
@@ -18,13 +18,12 @@ from ..distributed.algebra.grid_vector import GridVector, from_sorted
 from ..distributed.algebra.tiled_matrix import TiledMatrix
 from ..distributed.algebra.tuples import Tuples
 from ..distributed.dist_matrix import DistMatrix
-from ..distributed.drop_in import registry
 from ..distributed.graph.grid_graph import GridGraph
 from ..distributed.language.dist_vector import DistVector
-from ..equations import betweenness as equations
 from ..model.face import face, inside
 from ..runtime import graphblas, progress
 from ..sparse.csr import signed_type
+from . import grid_betweenness
 
 gb = graphblas.start()
 WIDTH = 64
@@ -117,20 +116,8 @@ def closeness(graph: GridGraph, harmonic: bool, sources: np.ndarray | None = Non
 
 
 def betweenness(graph: GridGraph, sources: np.ndarray | None, divisor: float) -> DistVector:
-    ranks, index_map = graph.ranks, graph.index_map
-    sources = np.arange(graph.n) if sources is None else np.unique(sources)
-    A = face(DistMatrix, graph)._as_graphblas()  # noqa: SLF001
-    with registry.new_objects_on(ranks), gb.config.set(autocompute=True):
-        found = registry.held(equations.betweenness(A, sources))
-    assert isinstance(found, GridVector)
-    (local, values), scores = found.entries_by(index_map), np.zeros(index_map.own_size)
-    scores[local] = values / divisor
-    with ranks.collective_errors():
-        if not np.isfinite(scores).all():
-            raise OverflowError(
-                "a pair of vertices has over 10^308 shortest paths, which only one machine counts"
-            )
-    return face(DistVector, GridVector.full(index_map, scores))
+    scores = grid_betweenness.scores(graph, None if sources is None else np.unique(sources))
+    return face(DistVector, GridVector.full(graph.index_map, scores / divisor))
 
 
 def _batches(graph: GridGraph, sources: np.ndarray | None) -> Iterator[tuple[int, Iterator[Level]]]:

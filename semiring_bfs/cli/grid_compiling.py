@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from ..algorithms import strong_on_grid
+from ..algorithms.betweenness import betweenness
 from ..algorithms.bfs import Options
 from ..distributed import DistMatrix, Grid
 from ..graph500 import benchmark
@@ -20,9 +21,10 @@ def compile(session: Session) -> None:
         benchmark.run(session.comm, session.construct, 16, 16, 0, 4, Options(semiring=semiring))
     # Only a grid of several columns locates an entry's row.
     with Grid(shape=(1, session.comm.size)) as grid, tempfile.TemporaryDirectory() as folder:
-        DistMatrix.from_edges(grid, [0], [1], 1000, values=[1.0])  # A hypersparse block.
+        A = DistMatrix.from_edges(grid, [0], [1], 1000, values=[1.0])  # A hypersparse block.
         if graphblas.at_hand():
             DistMatrix.from_coo(grid, [0], [999], nrows=1000, ncols=1000).T.new()
+            betweenness(A, [0])
         # Cycles of two, too many for one rank to finish. Capitals start the search for look-alikes.
         file, n = Path(folder, "edges.txt"), 4 * strong_on_grid.FEW_EDGES
         file.write_text("".join(f"V{v},V{v ^ 1}\n" for v in range(n)))

@@ -187,6 +187,15 @@ def the_diameter_takes_few_searches(grid, folder):
     assert sum(batches) < 3000 / 4
 
 
+def betweenness_counts_up_to_its_limit_of_paths(grid, folder):
+    M = sp.kron(sp.eye_array(305, k=1), np.ones((10, 10)), "csr")  # Layers of ten vertices.
+    M.eliminate_zeros()
+    A = spread(grid, M, storage="dcsc")
+    assert np.allclose(betweenness(A, [50, 3000]).to_dense(), betweenness(M, [50, 3000]))
+    with pytest.raises(OverflowError, match="300 shortest paths"):
+        betweenness(A, [0])
+
+
 def a_banded_product_fetches_its_halo_and_a_crowded_batch_is_split(grid, folder):
     M = sp.diags_array([1, 2, 3], offsets=[-9, 0, 4], shape=(900, 900), dtype=int).tocsr()
     top = sp.vstack([random_graph(900, 40_000, 1)[:40], sp.csr_array((860, 900))]).astype(int)
@@ -211,6 +220,7 @@ def a_banded_product_fetches_its_halo_and_a_crowded_batch_is_split(grid, folder)
 
 
 CASES = [
+    betweenness_counts_up_to_its_limit_of_paths,
     a_banded_product_fetches_its_halo_and_a_crowded_batch_is_split,
     the_diameter_takes_few_searches,
     a_changed_matrix_keeps_its_names_and_is_searched_anew,
