@@ -214,7 +214,11 @@ class Mask:
 
     def local(self) -> GbMask:
         """python-graphblas's mask for this rank's piece."""
-        mask = self.vector.piece.S if self.structural else self.vector.piece.V
+        return self.on(self.vector.piece)
+
+    def on(self, local: GbVector) -> GbMask:
+        """This kind of mask, of a local Vector."""
+        mask = local.S if self.structural else local.V
         return ~mask if self.complement else mask
 
     def __repr__(self) -> str:

@@ -40,9 +40,7 @@ def assign(
         whole = [
             s if isinstance(s, int) else range(n) for s, n in zip(region, shape_of(C), strict=True)
         ]
-        local = _placed(C, region if is_submask else whole, of, False)
-        under = local.S if mask.structural else local.V
-        under = ~under if mask.complement else under
+        under = mask.on(_placed(C, region if is_submask else whole, of, False))
     if isinstance(value, TiledMatrix | GridVector):
         value = _placed(C, region, value, transposed)
     elif not value.is_empty and (under is None or under.complement):

@@ -48,6 +48,11 @@ def shape_of(x: Held) -> tuple[int, ...]:
     return x.shape if isinstance(x, TiledMatrix) else (x.size,)
 
 
+def stored(x: Held) -> GbCollection:
+    """This rank's tile or piece, for what needs no global indices. Not collective."""
+    return x.tile if isinstance(x, TiledMatrix) else x.piece
+
+
 def local_of(x: Held) -> GbCollection:
     """This rank's entries, at their global indices. Not collective."""
     return x.tile if isinstance(x, TiledMatrix) else x.with_global_indices()

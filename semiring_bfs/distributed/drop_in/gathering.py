@@ -62,7 +62,7 @@ class Gathered:
             return type(result)(map(self.spread, result))
         if not self.ranks or not may_live_on_grid(result) or registry.is_on_grid(result):
             return result
-        _from_rank_0(held := _blank(self.ranks, result), result)
+        _from_rank_0(held := statements.empty_on(self.ranks, result.dtype, result.shape), result)
         made = registry.handle_for(held)
         made.name = result.name
         return made
@@ -99,7 +99,7 @@ def may_live_on_grid(x: object) -> bool:
 def share_of(ranks: ProcessGrid, whole: GbCollection) -> Held:
     """Distribute the entries of an ordinary object, which every rank has alike. Collective."""
     with registry.locally(), graphblas.threads(ranks.threads):
-        held = _blank(ranks, whole)
+        held = statements.empty_on(ranks, whole.dtype, whole.shape)
         entries = Tuples.of(whole)
         ranks.check_same(
             "the data", whole.shape, *map(checksum, [*entries.indices, entries.values])
@@ -120,10 +120,6 @@ def checksum(array: np.ndarray) -> tuple[int, int]:
     """What the ranks compare in place of an array."""
     distinct = array[:1] if array.size and not array.strides[0] else array
     return len(array), zlib.crc32(np.ascontiguousarray(distinct).data)
-
-
-def _blank(ranks: ProcessGrid, like: GbCollection) -> Held:
-    return statements.empty_on(ranks, like.dtype, like.shape)
 
 
 def _from_rank_0(held: Held, x: GbCollection) -> None:

@@ -10,7 +10,7 @@ from ...engines.graphblas import gb
 from ...foreign import GbCollection
 from ..algebra import reduction
 from ..algebra.grid_vector import Mask
-from ..algebra.tiled_matrix import TiledMatrix
+from ..algebra.statements import stored
 from ..algebra.tuples import common_value, iso_value
 from . import dispatch, gathering, matrix_market, methods, registry
 from .registry import is_on_grid, state
@@ -134,14 +134,13 @@ def _property(original: property, on_grid: Function, of: Function = lambda x: x)
 
 def _nbytes(x: GbCollection) -> int:
     held = registry.held(x)
-    local = held.tile if isinstance(held, TiledMatrix) else held.piece
-    return int(held.ranks.sum(local.ss.nbytes))
+    return int(held.ranks.sum(stored(held).ss.nbytes))
 
 
 def _iso_value(x: GbCollection) -> Any:
     """The array of the value that all ranks store once for all their entries, or None."""
     held = registry.held(x)
-    local = held.tile if isinstance(held, TiledMatrix) else held.piece
+    local = stored(held)
     value = local.to_coo()[-1] if local.nvals == 1 else iso_value(local)
     return common_value(held.ranks.world, value, local.nvals)
 

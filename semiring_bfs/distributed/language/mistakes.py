@@ -1,26 +1,9 @@
-"""Refuse a bad or unsupported statement: on every rank, and with the name of what is missing."""
+"""Refuse a bad statement on every rank."""
 
 import contextlib
 from collections.abc import Iterator
 
 from ..comm.process_grid import ProcessGrid
-
-
-class Unsupported(NotImplementedError, AttributeError):
-    """The error for a part of python-graphblas that the grid lacks.
-
-    It is also an AttributeError, so that `hasattr` reports a missing method as missing.
-    """
-
-    def __init__(self, message: str) -> None:
-        super().__init__(message)
-
-
-def unsupported(what: str) -> Unsupported:
-    """The error which says that `what` is not supported, and what to do instead."""
-    return Unsupported(
-        f"{what} is not supported on the grid; gather() gives python-graphblas's object"
-    )
 
 
 @contextlib.contextmanager

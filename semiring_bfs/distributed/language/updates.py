@@ -17,7 +17,7 @@ from ..algebra.terms import Index, Update
 from . import bridge
 from .expressions import Expression, adopted, mask_of, scalar_of, vector_of
 from .keywords import also_named
-from .mistakes import raising_on_all, unsupported
+from .mistakes import raising_on_all
 from .syntax import KINDS, Scalar
 
 # The keys of a target without an index.
@@ -119,7 +119,7 @@ def update_of(
 ) -> Update:
     """Parse the arguments of `w(...)`. As in python-graphblas, unnamed ones come in any order."""
     if others:
-        raise unsupported(f"the option {next(iter(others))}")
+        raise NotImplementedError(f"the option {next(iter(others))} is not supported on the grid")
     given, mask = tuple(adopted(w.ranks, item) for item in given), adopted(w.ranks, mask)
     is_mask = [isinstance(item, Mask | Face | Expression) or _is_local(item) for item in given]
     masks = [item for item, flag in zip(given, is_mask, strict=True) if flag]
