@@ -3,10 +3,12 @@
 import contextlib
 import sys
 import threading
+import weakref
 from collections.abc import Iterator
 from importlib.util import find_spec
 from types import ModuleType
 
+from ..foreign import GbCollection
 from . import forks, optional, system
 from .threads import default_threads
 
@@ -56,6 +58,16 @@ def start() -> ModuleType:
         # Reading these attributes runs the lazy set-up now, while the lock is held.
         graphblas.Matrix, graphblas.ss.Context, graphblas.semiring.ss.min_secondi  # noqa: B018
     return graphblas
+
+
+def untied(x: GbCollection) -> GbCollection:
+    """Return our own Matrix or Vector, whose memory is now freed with its last reference.
+
+    python-graphblas ties each object into a cycle with its `ss`. One that has lived for a while
+    would wait for a full garbage collection, which no amount of C memory brings on.
+    """
+    x.ss._parent = x.ss.config._parent = weakref.proxy(x)  # noqa: SLF001
+    return x
 
 
 @contextlib.contextmanager

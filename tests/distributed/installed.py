@@ -1,7 +1,9 @@
 """The cases of `cases.py` on `install`, on gathering, and on the measures of a `DistMatrix`."""
 
 import contextlib
+import gc
 import pickle
+import weakref
 from functools import partial
 
 import graphblas as gb
@@ -15,7 +17,7 @@ from benchmarks.traffic import Traffic
 from semiring_bfs import Graph, betweenness, bfs, closeness, diameter, distances, eccentricity
 from semiring_bfs.algorithms import grid_measures
 from semiring_bfs.distributed import DistMatrix, DistVector, GatherWarning, Grid, install
-from semiring_bfs.distributed.algebra import compressed, mxm
+from semiring_bfs.distributed.algebra import compressed, mxm, statements
 from semiring_bfs.distributed.drop_in import matrix_market, registry
 from semiring_bfs.model.face import inside
 from semiring_bfs.runtime import memory
@@ -219,7 +221,22 @@ def a_banded_product_fetches_its_halo_and_a_crowded_batch_is_split(grid, folder)
     assert max(sizes) <= 2 * top.nnz / grid.size
 
 
+def replaced_entries_are_freed_without_a_garbage_collection(grid, folder):
+    with installed(grid):
+        A, x = gb.io.from_scipy_sparse(random_graph(50, 300, 1).astype(int)), gb.Vector(int, 50)
+        gc.disable()
+        try:
+            for _ in range(2):
+                old = [weakref.ref(statements.stored(registry.held(each))) for each in (A, x)]
+                A << A @ A
+                x << A.reduce_rowwise()
+                assert [each() is None for each in old] == [True, True]
+        finally:
+            gc.enable()
+
+
 CASES = [
+    replaced_entries_are_freed_without_a_garbage_collection,
     betweenness_counts_up_to_its_limit_of_paths,
     a_banded_product_fetches_its_halo_and_a_crowded_batch_is_split,
     the_diameter_takes_few_searches,

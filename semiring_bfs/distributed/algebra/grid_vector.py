@@ -32,7 +32,8 @@ class GridVector:
 
     def __init__(self, index_map: GridIndexMap, held: GbVector | np.ndarray) -> None:
         self.index_map, self.ranks = index_map, index_map.ranks
-        self.size, self._held = index_map.n, held
+        self.size = index_map.n
+        self._held = held if isinstance(held, np.ndarray) else graphblas.untied(held)
 
     @classmethod
     def empty(cls, ranks: ProcessGrid, dtype: GbType, size: int) -> "GridVector":
@@ -104,12 +105,12 @@ class GridVector:
     def piece(self) -> GbVector:
         """This rank's entries, as a `graphblas.Vector` over the local indices."""
         if isinstance(self._held, np.ndarray):
-            self._held = from_sorted(*self._own_entries(), self.index_map.own_size)
+            self.piece = from_sorted(*self._own_entries(), self.index_map.own_size)
         return self._held
 
     @piece.setter
     def piece(self, vector: GbVector) -> None:
-        self._held = vector
+        self._held = graphblas.untied(vector)
 
     def with_global_indices(self) -> GbVector:
         """This rank's entries, at their global indices in a Vector of the whole size."""
@@ -148,7 +149,7 @@ class GridVector:
         A vector that has met a matrix keeps the matrix's map, so the next product moves nothing.
         """
         if index_map != self.index_map:
-            self._held = from_sorted(*self.entries_by(index_map), index_map.own_size)
+            self.piece = from_sorted(*self.entries_by(index_map), index_map.own_size)
         self.index_map = index_map
         return self
 

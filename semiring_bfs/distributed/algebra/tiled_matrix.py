@@ -11,6 +11,7 @@ import numpy as np
 from ...engines.graphblas import gb
 from ...foreign import GbMatrix, GbType
 from ...runtime import memory
+from ...runtime.graphblas import untied
 from ...sparse.csr import index_type
 from ..comm.index_map import GridIndexMap
 from ..comm.process_grid import ProcessGrid
@@ -65,7 +66,7 @@ class TiledMatrix:
             values = np.broadcast_to(True, rows.nnz) if A.values is None else A.values
             memory.require(48 * rows.nnz, "a matrix's tile")
             entries = Tuples(A.to_global(rows.entry_rows(), rows.indices), values)
-            self._tile = entries.built(self.dtype, self.shape)
+            self._tile = untied(entries.built(self.dtype, self.shape))
         return self._tile
 
     @property
@@ -105,7 +106,7 @@ class TiledMatrix:
 
     def replace(self, tile: GbMatrix, maps: Maps | None = None) -> None:
         """Take a new or changed tile, and forget all that was derived. All ranks must call it."""
-        self._tile, self.maps = tile, maps or self.maps
+        self._tile, self.maps = None if tile is None else untied(tile), maps or self.maps
         self._blocks, self._loads = None, None
         #: Whatever else a user of this class has derived from the entries.
         self.derived: dict[object, object] = {}
