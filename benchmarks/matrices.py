@@ -47,8 +47,12 @@ def products(scale: int) -> dict[str, Callable[[], int]]:
 
 
 def time_products(scale: int) -> dict[str, tuple[float, int]]:
-    answers = {name: (program(), timed(program)) for name, program in products(scale).items()}
-    return {name: (seconds, answer) for name, (answer, seconds) in answers.items()}
+    """The median of five runs after a first, and the checksum."""
+    found = {}
+    for name, program in products(scale).items():
+        answer = program()
+        found[name] = float(np.median([timed(program) for _ in range(5)])), answer
+    return found
 
 
 def weigh_products(scale: int, grid: Grid) -> dict[str, int]:
