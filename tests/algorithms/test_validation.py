@@ -1,3 +1,5 @@
+import tracemalloc
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -99,3 +101,14 @@ def test_one_wrong_parent_among_thousands_with_like_codes(as_if_large, form):
         parents[3001] = wrong
         with pytest.raises(InvalidTree, match=f"{wrong} -> 3001 is not in the graph"):
             validate(B.asformat(form), 0, parents)
+
+
+def test_checking_edges_takes_less_memory_than_they_do():
+    graph = Graph(np.ones((1200, 1200), bool))
+    parents = np.zeros(1200, np.int64)
+    validate(graph, 0, parents)
+    tracemalloc.start()
+    validate(graph, 0, parents)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 4 * 1200**2

@@ -10,7 +10,7 @@ parent as fit below it. All ones stands for unreached. The parent itself is read
 matches that of a child of u.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -34,6 +34,8 @@ _ROOM = 2 * _CHUNK
 _AHEAD = 48
 # About what NumPy takes to encode a vertex, or to check an edge.
 _NUMPY_SECONDS = 15e-9
+# NumPy checks this many edges at a time, because its temporaries take some 20 bytes for each.
+_NUMPY_BATCH = 1 << 16
 
 
 class _Tree(NamedTuple):
@@ -95,7 +97,7 @@ def _skipping(edges: Edges, tree: _Tree, index_map: IndexMap, depth: int) -> Fau
     ticket, threads = np.zeros(1, np.int64), worthwhile(index_map.comm.threads, size)
     by_thread = ledger.soonest(
         lambda: in_parallel(lambda _: check(given, tree, ticket), threads),
-        lambda _: [_check_in_numpy(pairs, tree) for pairs in (rows.batches() if rows else [given])],
+        lambda _: [_check_in_numpy(pairs, tree) for pairs in _in_small_batches(edges)],
         size * _NUMPY_SECONDS,
     )
     found = [bad for bad in by_thread if bad[0] >= 0]
@@ -131,6 +133,13 @@ def _encode_in_numpy(
 ) -> None:
     known = _code.function(levels.astype(np.int64), parents.astype(np.int64), bits)
     codes[:] = np.where(levels < 0, none, known)
+
+
+def _in_small_batches(edges: Edges) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    if isinstance(edges, CSR):
+        return edges.batches(_NUMPY_BATCH)
+    cuts = (slice(k, k + _NUMPY_BATCH) for k in range(0, len(edges[0]), _NUMPY_BATCH))
+    return ((edges[0][cut], edges[1][cut]) for cut in cuts)
 
 
 def _check_in_numpy(edges: Edges, tree: _Tree) -> tuple[int, int, int]:
