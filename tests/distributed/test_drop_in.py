@@ -73,6 +73,12 @@ def test_a_program_gets_its_arguments_and_one_output_and_the_same_random_data(tm
     assert job.stdout.count("50") == 1
 
 
+def test_objects_that_outlive_the_modules_end_quietly(tmp_path):
+    program = "import graphblas as gb, os\nos.kept = gb.Matrix.from_coo([0], [1], 1)"
+    job = launched(tmp_path, program)
+    assert (job.returncode, job.stderr) == (0, "")
+
+
 @pytest.mark.parametrize(
     ("ending", "words"),
     [

@@ -1,6 +1,7 @@
 """Every change that is made to python-graphblas. None affects an object that is not on a grid."""
 
 import inspect
+import sys
 from collections.abc import Callable
 from functools import cache, wraps
 from importlib import import_module
@@ -113,9 +114,10 @@ def _guarded(slot: Any) -> property:
 
 
 def _forgetting(free: Function) -> Function:
-    def call(x: GbCollection, forget: Function = registry.forget) -> None:
-        forget(x)
-        free(x)
+    def call(x: GbCollection, is_finalizing: Function = sys.is_finalizing) -> None:
+        if not is_finalizing():  # At exit, the modules that these calls need may be gone.
+            registry.forget(x)
+            free(x)
 
     return call
 
