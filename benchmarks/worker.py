@@ -23,6 +23,7 @@ from semiring_bfs.distributed.comm import overlap
 from semiring_bfs.graph500.construction import on_grid, on_one_machine
 from semiring_bfs.model.face import inside
 from semiring_bfs.model.steps import PHASES
+from semiring_bfs.runtime.jit import ledger
 
 from .common import THREADS, WAYS, for_scipy, peak_bytes, roots_of, timed, whole_search
 from .families import FAMILIES, generated, web
@@ -151,6 +152,7 @@ def web_memory(scale: int) -> dict[str, list[int]]:
 
 def validation_memory(scale: int) -> dict[str, list[int]]:
     """Each rank's peak while it validates a search of R-MAT, above what it held before."""
+    ledger.account.compiles = True  # So the small graph loads the kernels, on every rank alike.
     with Grid() as grid:
         for A in DistMatrix.rmat(grid, 14), DistMatrix.rmat(grid, scale):
             root = next(v for v in range(A.n) if bfs(A, v, max_depth=1).reached > 5)
