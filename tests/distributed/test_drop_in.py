@@ -73,6 +73,43 @@ def test_a_program_gets_its_arguments_and_one_output_and_the_same_random_data(tm
     assert job.stdout.count("50") == 1
 
 
+WORKERS = """
+import multiprocessing, graphblas as gb
+from concurrent.futures import ThreadPoolExecutor
+from semiring_bfs import bfs
+A = gb.Matrix.from_coo([0, 1], [1, 2], 1, nrows=3, ncols=3)
+def own(k): return (2 * gb.Vector.from_dense([k, 1, 0])).new()
+def shared(k): return [lambda: (A @ A).new().nvals, A.to_coo, lambda: bfs(A, 0).depth][k]()
+with {pool} as pool:
+    print([int((x @ A).reduce().new()) for x in list(pool.map(own, range(3)))])
+    for k in range(3):
+        try:
+            list(pool.map(shared, [k]))
+        except RuntimeError as error:
+            print(error)
+print(shared(0))
+"""
+
+
+@pytest.mark.parametrize(
+    ("pool", "words"),
+    [
+        ("ThreadPoolExecutor(3)", "only the thread"),
+        pytest.param(
+            "multiprocessing.get_context('fork').Pool(2)",
+            "a child process",
+            marks=pytest.mark.posix,
+        ),
+    ],
+)
+def test_workers_have_objects_of_their_own_and_may_not_use_the_grid(tmp_path, pool, words):
+    job = launched(tmp_path, WORKERS.format(pool=pool))
+    lines = job.stdout.splitlines()
+    assert (job.returncode, lines[:1], lines[-1:]) == (0, ["[2, 4, 6]"], ["1"]), job.stderr
+    assert job.stdout.count(words) == 3
+    assert "GatherWarning: a Matrix or a Vector that another thread makes" in job.stderr
+
+
 def test_objects_that_outlive_the_modules_end_quietly(tmp_path):
     program = "import graphblas as gb, os\nos.kept = gb.Matrix.from_coo([0], [1], 1)"
     job = launched(tmp_path, program)

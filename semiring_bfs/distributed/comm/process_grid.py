@@ -8,7 +8,9 @@ import contextlib
 import hashlib
 import itertools
 import math
+import os
 import pickle
+import threading
 from collections import Counter
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, NamedTuple
@@ -54,13 +56,15 @@ class ProcessGrid(Communicator):
 
     #: The public `Grid` that wraps this object, if there is one.
     face: object = None
+    #: The identifier of the only thread that may make collective calls; None if any may, in turn.
+    thread: int | None = None
 
     def __init__(self, comm: "Intracomm | None", shape: object) -> None:
         MPI = mpi.load()
         comm = MPI.COMM_WORLD if comm is None else comm
         if not isinstance(comm, MPI.Intracomm) or comm == MPI.COMM_NULL:
             raise TypeError(f"comm must be an MPI intracommunicator, not {shown(comm)}")
-        self.meter = Meter()
+        self.meter, self._process = Meter(), os.getpid()
         #: Serial numbers for matrices and vectors, so that ranks can check that they mean the same
         #: one. All ranks must draw a number at the same time.
         self.serials = itertools.count(1)
@@ -105,6 +109,27 @@ class ProcessGrid(Communicator):
     @property
     def is_open(self) -> bool:
         return self._channels is not None
+
+    @property
+    def is_forked(self) -> bool:
+        """Whether this process is a child of the rank, and so is no part of the MPI job."""
+        return os.getpid() != self._process
+
+    @property
+    def is_other_thread(self) -> bool:
+        return self.thread not in (None, threading.get_ident())
+
+    def _check_caller(self) -> None:
+        """Refuse a collective call that would hang, or reach the other ranks out of order."""
+        if self.size > 1 and self.is_forked:
+            raise RuntimeError(
+                "a child process cannot use what is on the grid; export it first, as with to_coo"
+            )
+        if self.size > 1 and self.is_other_thread:
+            raise RuntimeError(
+                "only the thread that runs the program may use what is on the grid, because all "
+                "ranks must keep one order of statements; export it first, as with to_coo"
+            )
 
     @property
     def _open(self) -> Channels:
@@ -152,6 +177,7 @@ class ProcessGrid(Communicator):
         The ``with`` block appends values to the list that it is given, which is the signature. If
         the signatures differ, every rank raises a ValueError that names `what`.
         """
+        self._check_caller()
         world, error, signature, digest = self.world, None, list[object](), 0
         try:
             yield signature

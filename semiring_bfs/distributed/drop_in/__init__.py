@@ -27,7 +27,8 @@ def install(grid: Grid | None = None) -> Grid:
     """Make every new ``graphblas.Matrix`` and ``graphblas.Vector`` live on a grid. Collective.
 
     Every rank must then run the same program on the same data. Objects that were made before, and
-    those of this package's own functions, stay on their rank.
+    those of this package's own functions, of other threads and of child processes, stay on their
+    rank. From now on, only the calling thread may use the grid.
 
     Parameters
     ----------

@@ -3,6 +3,7 @@
 import contextlib
 import sys
 import threading
+import warnings
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -12,6 +13,7 @@ from ..algebra.grid_vector import GridVector
 from ..algebra.statements import Held, as_column, empty_on, shape_of
 from ..algebra.tuples import new
 from ..comm.process_grid import ProcessGrid
+from . import GatherWarning
 
 
 class _State(threading.local):
@@ -30,11 +32,11 @@ _installed: list[ProcessGrid] = []
 
 
 def install(ranks: ProcessGrid) -> None:
-    _installed[:] = [ranks]
+    _installed[:], ranks.thread = [ranks], threading.get_ident()
 
 
 def installed_grid() -> ProcessGrid | None:
-    return next((ranks for ranks in _installed if ranks.is_open), None)
+    return next((ranks for ranks in _installed if ranks.is_open and not ranks.is_forked), None)
 
 
 def grid_for_new_objects() -> ProcessGrid | None:
@@ -43,9 +45,16 @@ def grid_for_new_objects() -> ProcessGrid | None:
         return state.forced
     # Find the code that asked for the object, beyond python-graphblas and these patches.
     frame: Any = sys._getframe(1)
+    level = 2
     while frame.f_back and _is_machinery(frame.f_globals.get("__name__", "")):
-        frame = frame.f_back
-    return None if frame.f_globals.get("__name__", "").startswith("semiring_bfs.") else ranks
+        frame, level = frame.f_back, level + 1
+    if frame.f_globals.get("__name__", "").startswith("semiring_bfs."):
+        return None
+    if ranks.size > 1 and ranks.is_other_thread:
+        text = "a Matrix or a Vector that another thread makes stays whole on every rank"
+        warnings.warn(text, GatherWarning, stacklevel=level)
+        return None
+    return ranks
 
 
 def _is_machinery(module: str) -> bool:
