@@ -25,7 +25,7 @@ import numpy as np
 from ..runtime import system
 from .comm.grid import Grid, ranks_of
 from .comm.mpi import NoMPI
-from .drop_in import install
+from .drop_in import install, standard_input
 
 if TYPE_CHECKING:
     from mpi4py.MPI import Comm
@@ -46,6 +46,7 @@ def main(arguments: list[str]) -> NoReturn:
     comm = ranks_of(grid).world.comm.Dup()
     seed = comm.bcast(secrets.randbits(32))
     random.seed(seed), np.random.seed(seed)
+    standard_input.share(ranks_of(grid))
     if grid.rank:
         sys.stdout.flush()
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

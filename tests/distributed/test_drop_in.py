@@ -22,9 +22,9 @@ NOT_APPLICABLE = {
 }
 
 
-def launched(tmp_path, program, *arguments, ranks=2):
+def launched(tmp_path, program, *arguments, ranks=2, **options):
     (file := tmp_path / "program.py").write_text(program)
-    return mpiexec(ranks, *LAUNCHER, file, *arguments)
+    return mpiexec(ranks, *LAUNCHER, file, *arguments, **options)
 
 
 def is_close(ours, theirs):
@@ -71,6 +71,17 @@ def test_a_program_gets_its_arguments_and_one_output_and_the_same_random_data(tm
     job = launched(tmp_path, program, "--grid", "a b", ranks=3)
     assert (job.returncode, job.stdout.splitlines()[0]) == (3, "['--grid', 'a b'] 50")
     assert job.stdout.count("50") == 1
+
+
+def test_every_rank_reads_the_standard_input(tmp_path):
+    program = """import sys, graphblas as gb, numpy as np
+A = gb.Matrix(int, n := int(input()), n)
+edges = np.loadtxt(sys.stdin, int)
+A.build(*edges.T, edges[:, 0])
+print(A.nvals, A.reduce_scalar().new().value, repr(sys.stdin.read()))"""
+    text = "3000\n" + "".join(f"{k} {k // 2}\n" for k in range(3000))
+    job = launched(tmp_path, program, ranks=3, stdin=text.encode())
+    assert (job.returncode, job.stdout) == (0, f"3000 {sum(range(3000))} ''\n"), job.stderr
 
 
 WORKERS = """
@@ -123,6 +134,7 @@ def test_objects_that_outlive_the_modules_end_quietly(tmp_path):
         ("1 / rank; A.nvals", "ZeroDivisionError"),
         ("A[0, rank] = 1", "the same on every rank"),
         ("rank or A.nvals", "the same on every rank"),
+        ("rank and input(); A.nvals", "the same on every rank"),
     ],
 )
 def test_an_error_ends_the_job_and_is_printed_once(tmp_path, ending, words):

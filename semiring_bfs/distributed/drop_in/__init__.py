@@ -11,8 +11,9 @@ errors and the recipes, such as the aggregators, all stay python-graphblas's own
 3. `operations.py` and `methods.py` map the C functions onto `algebra/`.
 4. `gathering.py` serves exports, and the rare forms that have no distributed method.
 5. `patches.py` holds every change that is made to python-graphblas.
+6. `matrix_market.py` and `standard_input.py` bring a program's input to the ranks.
 
-Nothing here is imported before it is needed, because it loads python-graphblas.
+The first five load python-graphblas, so they are not imported before they are needed.
 """
 
 from ...runtime import graphblas
