@@ -75,7 +75,7 @@ def _parsed(arguments: list[str]) -> tuple[tuple[int, int] | None, Callable[[], 
     if not Path(arguments[0]).exists():
         sys.exit(f"error: there is no program {arguments[0]!r}")
     sys.argv, sys.path[0] = arguments, str(Path(arguments[0]).resolve().parent)
-    return shape, partial(runpy.run_path, arguments[0], run_name="__main__")
+    return shape, partial(runpy.run_path, os.path.abspath(arguments[0]), run_name="__main__")
 
 
 def _meet(grid: Grid) -> None:

@@ -73,6 +73,12 @@ def test_a_program_gets_its_arguments_and_one_output_and_the_same_random_data(tm
     assert job.stdout.count("50") == 1
 
 
+def test_a_program_finds_its_own_folder(tmp_path):
+    (tmp_path / "here.py").write_text("import os\nprint(*os.listdir(os.path.dirname(__file__)))")
+    job = mpiexec(2, *LAUNCHER, "here.py", cwd=tmp_path)
+    assert (job.returncode, job.stdout) == (0, "here.py\n"), job.stderr
+
+
 def test_every_rank_reads_the_standard_input(tmp_path):
     program = """import sys, graphblas as gb, numpy as np
 A = gb.Matrix(int, n := int(input()), n)
