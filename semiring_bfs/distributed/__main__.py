@@ -25,6 +25,7 @@ import numpy as np
 from ..runtime import system
 from .comm.grid import Grid, ranks_of
 from .comm.mpi import NoMPI
+from .comm.process_grid import MISMATCH
 from .drop_in import install, standard_input
 
 if TYPE_CHECKING:
@@ -32,6 +33,10 @@ if TYPE_CHECKING:
 
 # A rank that has failed waits this many seconds for the others to end too, and then ends the job.
 _PATIENCE = 5.0
+_ON_MISMATCH = (
+    "Every rank must run the same statements on the same data. Look for a generator without a "
+    "seed, a branch on the rank or the clock, a file that the ranks rewrite, or an early exit.\n"
+)
 
 
 def main(arguments: list[str]) -> NoReturn:
@@ -94,7 +99,8 @@ def _outcome(program: Callable[[], object]) -> tuple[int, str]:
         frames = error.__traceback__
         while frames and frames.tb_frame.f_code.co_filename in (__file__, "<frozen runpy>"):
             frames = frames.tb_next
-        return 1, "".join(traceback.format_exception(type(error), error, frames))
+        report = "".join(traceback.format_exception(type(error), error, frames))
+        return 1, report + _ON_MISMATCH * (MISMATCH in report)
     return 0, ""
 
 

@@ -149,6 +149,13 @@ def test_an_error_ends_the_job_and_is_printed_once(tmp_path, ending, words):
     assert (job.returncode != 0, job.stderr.count(words)) == (True, 1), job.stderr
 
 
+@pytest.mark.parametrize("ending", ["A[0, rank // 2] = 1", "rank < 2 or sys.exit(); A.nvals"])
+def test_a_disagreement_names_a_rank_and_the_likely_causes(tmp_path, ending):
+    start = "import sys, graphblas as gb; from mpi4py import MPI; rank = MPI.COMM_WORLD.rank"
+    job = launched(tmp_path, f"{start}\nA = gb.Matrix(int, 3, 3)\n{ending}", ranks=4)
+    assert "ranks 0 and 2 differ\nEvery rank must run the same statements" in job.stderr
+
+
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [([], "usage"), (["nowhere.py"], "no program"), (["--grid", "2"], "such as 2x3")],

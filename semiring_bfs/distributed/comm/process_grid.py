@@ -34,6 +34,7 @@ if TYPE_CHECKING:
 
 #: The bytes that each rank would need on a grid of the given shape.
 Need = Callable[[Shape], float]
+MISMATCH = "must be the same on every rank"
 # Advice leaves this margin for a block above the mean, and goes up to this many ranks.
 _MARGIN, _MOST_RANKS = 1.25, 1 << 24
 
@@ -194,7 +195,9 @@ class ProcessGrid(Communicator):
             copy = world.comm.bcast(_portable(error) if self.rank == first else None, first)
             raised = error if self.rank == first and type(error) is type(copy) else copy
         elif high + low:
-            raised = ValueError(f"{what or 'the call'} must be the same on every rank")
+            differs = digest != world.comm.bcast(digest)
+            first = self.size - int(world.max((self.size - self.rank) * differs))
+            raised = ValueError(f"{what or 'the call'} {MISMATCH}, but ranks 0 and {first} differ")
         else:
             return
         # The mark tells a handler that no rank is left waiting, so it need not abort the job.
