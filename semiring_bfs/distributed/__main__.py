@@ -23,6 +23,7 @@ from typing import TYPE_CHECKING, NoReturn
 import numpy as np
 
 from ..runtime import system
+from ..runtime.launcher import launched_rank
 from .comm.grid import Grid, ranks_of
 from .comm.mpi import NoMPI
 from .comm.process_grid import MISMATCH
@@ -46,8 +47,10 @@ def main(arguments: list[str]) -> NoReturn:
         system.restart_with({"PYTHONHASHSEED": "0"})
     try:
         grid = install(Grid(shape=shape))
-    except (NoMPI, ValueError, ImportError) as error:
+    except (NoMPI, ImportError) as error:
         sys.exit(f"error: {error}")
+    except ValueError as error:
+        _refuse(f"error: {error}")
     comm = ranks_of(grid).world.comm.Dup()
     seed = comm.bcast(secrets.randbits(32))
     random.seed(seed), np.random.seed(seed)
@@ -67,20 +70,30 @@ def _parsed(arguments: list[str]) -> tuple[tuple[int, int] | None, Callable[[], 
     shape = None
     if arguments[:1] == ["--grid"]:
         if not (sides := re.fullmatch(r"(\d+)x(\d+)", "".join(arguments[1:2]))):
-            sys.exit("error: --grid takes a shape, such as 2x3")
+            _refuse("error: --grid takes a shape, such as 2x3")
         shape, arguments = (int(sides[1]), int(sides[2])), arguments[2:]
     if arguments[:1] in (["-h"], ["--help"]):
-        print(__doc__)
+        if launched_rank() == 0:
+            print(__doc__)
         sys.exit()
     if arguments[:1] == ["-m"] and arguments[1:]:
         sys.argv = arguments[1:]
         return shape, partial(runpy.run_module, arguments[1], run_name="__main__", alter_sys=True)
     if not arguments or arguments[0].startswith("-"):
-        sys.exit(__doc__)
-    if not Path(arguments[0]).exists():
-        sys.exit(f"error: there is no program {arguments[0]!r}")
+        _refuse(__doc__)
     sys.argv, sys.path[0] = arguments, str(Path(arguments[0]).resolve().parent)
-    return shape, partial(runpy.run_path, os.path.abspath(arguments[0]), run_name="__main__")
+    return shape, partial(_run_file, arguments[0])
+
+
+def _refuse(message: str) -> NoReturn:
+    """Exit over a mistake that all ranks share. Rank 0 alone fails, so none cuts it short."""
+    sys.exit(None if launched_rank() else message)
+
+
+def _run_file(path: str) -> None:
+    if not Path(path).exists():
+        sys.exit(f"error: there is no program {path!r}")
+    runpy.run_path(os.path.abspath(path), run_name="__main__")
 
 
 def _meet(grid: Grid) -> None:

@@ -158,8 +158,13 @@ def test_a_disagreement_names_a_rank_and_the_likely_causes(tmp_path, ending):
 
 @pytest.mark.parametrize(
     ("arguments", "words"),
-    [([], "usage"), (["nowhere.py"], "no program"), (["--grid", "2"], "such as 2x3")],
+    [
+        ([], "usage"),
+        (["nowhere.py"], "no program"),
+        (["--grid", "2"], "such as 2x3"),
+        (["--grid", "2x2", "x.py"], "3x1 fits"),
+    ],
 )
-def test_the_launcher_explains_a_bad_command(arguments, words):
-    done = run(sys.executable, *LAUNCHER, *arguments)
-    assert (done.returncode, words in done.stderr) == (1, True)
+def test_the_launcher_explains_a_bad_command_once(arguments, words):
+    done = mpiexec(3, *LAUNCHER, *arguments)
+    assert (done.returncode, done.stderr.count(words)) == (1, 1)
