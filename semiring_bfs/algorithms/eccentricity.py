@@ -34,7 +34,8 @@ def eccentricity(
     Returns
     -------
     numpy.ndarray or DistVector
-        An integer for each source, in the sources' order; by default, by position.
+        An integer for each source, in the sources' order; by default, by position. Only a
+        `DistMatrix` without `sources` gives a `DistVector`.
 
     Examples
     --------
