@@ -13,7 +13,7 @@ errors and the recipes, such as the aggregators, all stay python-graphblas's own
 5. `patches.py` holds every change that is made to python-graphblas.
 6. `matrix_market.py` and `standard_input.py` bring a program's input to the ranks.
 
-The first five load python-graphblas, so they are not imported before they are needed.
+The modules that load python-graphblas are not imported before they are needed.
 """
 
 from ...runtime import graphblas

@@ -5,8 +5,6 @@ At the end the C objects are emptied again, and any changes and results go back 
 """
 
 import contextlib
-import sys
-import warnings
 import zlib
 from collections.abc import Iterator
 from typing import Any
@@ -20,7 +18,7 @@ from ..algebra import statements
 from ..algebra.statements import Held, How
 from ..algebra.tuples import Tuples, new
 from ..comm.process_grid import ProcessGrid
-from . import GatherWarning, registry
+from . import registry
 
 # An entry's indices and value as they arrive, while they are sorted, and as the method uses them.
 _BYTES_PER_ENTRY = 80
@@ -52,7 +50,7 @@ class Gathered:
             if total and not self.is_quiet:
                 self.is_quiet = True
                 text = f"{self.form} has no distributed method, so every rank gathers its operands"
-                warnings.warn(text, GatherWarning, stacklevel=_levels_to_the_program())
+                registry.warn(text)
             entries, self.filled[id(x)] = entries.allgathered(ranks.world), x
             entries.build_into(x)
 
@@ -129,14 +127,3 @@ def _from_rank_0(held: Held, x: GbCollection) -> None:
         x.clear()
         statements.reset(held, x.shape)
         statements.scattered(held, How(), local)
-
-
-def _levels_to_the_program() -> int:
-    """The `stacklevel` that blames a warning on the first caller outside both libraries."""
-    frame: Any = sys._getframe(1)
-    level = 1
-    while frame.f_back and frame.f_globals.get("__name__", "").startswith(
-        ("graphblas.core", "graphblas.ss", "semiring_bfs.", "contextlib")
-    ):
-        frame, level = frame.f_back, level + 1
-    return level

@@ -45,16 +45,26 @@ def grid_for_new_objects() -> ProcessGrid | None:
         return state.forced
     # Find the code that asked for the object, beyond python-graphblas and these patches.
     frame: Any = sys._getframe(1)
-    level = 2
     while frame.f_back and _is_machinery(frame.f_globals.get("__name__", "")):
-        frame, level = frame.f_back, level + 1
+        frame = frame.f_back
     if frame.f_globals.get("__name__", "").startswith("semiring_bfs."):
         return None
     if ranks.size > 1 and ranks.is_other_thread:
-        text = "a Matrix or a Vector that another thread makes stays whole on every rank"
-        warnings.warn(text, GatherWarning, stacklevel=level)
+        warn("a Matrix or a Vector that another thread makes stays whole on every rank")
         return None
     return ranks
+
+
+def warn(text: str) -> None:
+    """Blame a `GatherWarning` on the first caller outside both libraries."""
+    frame: Any = sys._getframe()
+    level = 1
+    while frame.f_back and (
+        _is_machinery(module := frame.f_globals.get("__name__", ""))
+        or module.startswith("semiring_bfs.")
+    ):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(text, GatherWarning, stacklevel=level)
 
 
 def _is_machinery(module: str) -> bool:
