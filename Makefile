@@ -26,7 +26,7 @@ quick: lint
 	$(BIN)/pytest -m "not mpi and not notebook"
 
 # These two set up an emulator on a Debian host. TESTS=... narrows them.
-test-arm: TESTS ?= tests/runtime/test_vectors.py tests/engines tests/sparse tests/algorithms tests/test_generators.py
+test-arm: TESTS ?= tests/runtime/test_vectors.py tests/runtime/test_lanes.py tests/engines tests/sparse tests/algorithms tests/test_generators.py
 test-arm: $(BIN)/python
 	tests/platforms/arm.sh neon $(TESTS)
 	tests/platforms/arm.sh sve $(TESTS)

@@ -31,6 +31,18 @@ def store(builder: Builder, word: LLVMValue, value: LLVMValue) -> None:
 
 
 @emits(lambda word: types.int64(word))
+def peek(builder: Builder, word: LLVMValue) -> LLVMValue:
+    """Read a word that another thread may be writing, with relaxed order."""
+    return builder.load_atomic(word, "monotonic", 8)
+
+
+@emits(lambda word, value: types.void(word, types.int64))
+def poke(builder: Builder, word: LLVMValue, value: LLVMValue) -> None:
+    """Write a word that other threads may `peek` at."""
+    builder.store_atomic(value, word, "monotonic", 8)
+
+
+@emits(lambda word: types.int64(word))
 def count_in(builder: Builder, word: LLVMValue) -> LLVMValue:
     """Add one to the word and return the new count, as a thread does on arriving at a barrier."""
     return builder.add(builder.atomic_rmw("add", word, llvm.I64(1), "acq_rel"), llvm.I64(1))
