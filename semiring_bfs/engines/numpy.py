@@ -15,7 +15,7 @@ import numpy as np
 
 from ..runtime.jit.ledger import Expect
 from ..sparse.block import Block
-from ..sparse.csr import signed_type
+from ..sparse.csr import ranges, signed_type
 from .traversal import Run, Traversal
 
 #: A low forecast for each edge that NumPy examines, or vertex that it passes over. The ledger
@@ -72,7 +72,7 @@ class NumPyTraversal(Traversal):
             while len(heads):
                 counts = np.minimum(ends - at, width)
                 self.expect(int(counts.sum()) * SECONDS_PER_EDGE)
-                entries = _ranges(at, counts)
+                entries = ranges(at, counts)
                 tails = rows.indices.take(entries)
                 hits = np.flatnonzero(in_frontier.take(tails))
                 owners = np.arange(len(heads)).repeat(counts).take(hits)
@@ -92,7 +92,7 @@ class NumPyTraversal(Traversal):
         found = []
         for part in self._batches():
             counts = self._degrees[part]
-            heads = self.block.A.indices.take(_ranges(self._starts[part], counts)).astype(np.intp)
+            heads = self.block.A.indices.take(ranges(self._starts[part], counts)).astype(np.intp)
             unvisited = (self.levels.take(heads) < 0).nonzero()[0]
             heads, tails = heads.take(unvisited), self.frontier[part].repeat(counts).take(unvisited)
             self._select_minimum(heads, tails)
@@ -144,11 +144,3 @@ class NumPyTraversal(Traversal):
         self._starts = indptr.take(vertices).astype(np.intp)
         self._degrees = indptr[1:].take(vertices) - self._starts
         self._edges = int(self._degrees.sum())
-
-
-def _ranges(starts: np.ndarray, counts: np.ndarray) -> np.ndarray:
-    """The concatenation of range(starts[k], starts[k] + counts[k]) over all k."""
-    ends = counts.cumsum()
-    entries = (starts + counts - ends).repeat(counts)
-    entries += np.arange(len(entries))
-    return entries

@@ -80,7 +80,7 @@ def from_edges(
         entries * np.dtype(index).itemsize + 2 * min(entries, ENTRIES_PER_PASS) + 12 * shape[0],
         f"a graph of {shape[0]:,} vertices and {entries:,} edges",
     )
-    rows, columns = (frozen(_as_type(ids, index)) for ids in (rows, columns))
+    rows, columns = (frozen(as_type(ids, index)) for ids in (rows, columns))
 
     def sorted_by(sort: Callable[..., np.ndarray], *more: int) -> CSR:
         indptr = np.zeros(shape[0] + 1, offset_type(entries))
@@ -121,7 +121,7 @@ def compact(rows: CSR, *, copy: bool, threads: int) -> CSR:
     return CSR.of(rows.indptr.astype(offset_type(rows.nnz), copy=copy), indices, rows.ncols)
 
 
-def _as_type(ids: np.ndarray, index: type[np.integer]) -> np.ndarray:
+def as_type(ids: np.ndarray, index: type[np.integer]) -> np.ndarray:
     """Convert ids to the type `index`, but leave int32 for `frozen` to view as uint32."""
     same_bits = ids.dtype == np.int32 and index is np.uint32
     return ids if same_bits else ids.astype(index, copy=False)
@@ -176,12 +176,17 @@ def _sort_in_buckets(
 
     for first, last in buckets.passes():
         scatter_and_sort(first, last)
+    close_gaps(indices, starts, kept)
+    return indices
+
+
+def close_gaps(array: np.ndarray, starts: np.ndarray, kept: np.ndarray) -> None:
+    """Shrink an array in place to the first kept[b] items of each bucket b."""
     end = 0
     for start, size in zip(starts.tolist(), kept.tolist(), strict=False):
-        indices[end : end + size] = indices[start : start + size]  # Close the duplicates' gaps.
+        array[end : end + size] = array[start : start + size]
         end += size
-    indices.resize(end, refcheck=False)
-    return indices
+    array.resize(end, refcheck=False)
 
 
 @kernel
@@ -306,6 +311,17 @@ def _sort_by_digit(
     keys: np.ndarray, into: np.ndarray, size: int, low: int, count: np.ndarray
 ) -> None:
     """One stable counting-sort pass of `size` keys into `into`, on the digit from bit `low` up."""
+    place_digits(keys, size, low, count)
+    for k in range(size):
+        key = keys[k]
+        digit = key >> low & (1 << DIGIT_BITS) - 1
+        at = count[digit]
+        into[at], count[digit] = key, at + 1
+
+
+@helper
+def place_digits(keys: np.ndarray, size: int, low: int, count: np.ndarray) -> None:
+    """Set count[d] to the number of keys whose digit from bit `low` up is less than d."""
     mask = (1 << DIGIT_BITS) - 1
     for digit in range(mask + 1):
         count[digit] = 0
@@ -314,7 +330,3 @@ def _sort_by_digit(
     total = 0
     for digit in range(mask + 1):
         count[digit], total = total, total + count[digit]
-    for k in range(size):
-        key = keys[k]
-        at = count[key >> low & mask]
-        into[at], count[key >> low & mask] = key, at + 1

@@ -42,6 +42,21 @@ def frozen(array: np.ndarray) -> np.ndarray:
     return view
 
 
+def ranges(starts: np.ndarray, counts: np.ndarray) -> np.ndarray:
+    """The concatenation of range(starts[k], starts[k] + counts[k]) over all k."""
+    ends = counts.cumsum()
+    entries = (starts + counts - ends).repeat(counts)
+    entries += np.arange(len(entries))
+    return entries
+
+
+def distinct(ids: np.ndarray) -> np.ndarray:
+    """The distinct ids, ascending. `np.unique` takes several times as long, as it hashes first."""
+    ids, is_first = np.sort(ids), np.ones(len(ids), bool)
+    np.not_equal(ids[1:], ids[:-1], out=is_first[1:])
+    return ids[is_first]
+
+
 class CSR(NamedTuple):
     """A pattern in which stored row r holds the columns indices[indptr[r]:indptr[r + 1]].
 
