@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from .algorithms.distances import distances
     from .algorithms.eccentricity import eccentricity
     from .algorithms.shortest_path import shortest_path
+    from .algorithms.sssp import sssp
     from .algorithms.validation import InvalidTree, validate
     from .generators import rmat
     from .graph import Graph
@@ -39,6 +40,7 @@ __all__ = [
     "read_graph",
     "rmat",
     "shortest_path",
+    "sssp",
     "validate",
     "write_graph",
 ]

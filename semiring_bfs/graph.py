@@ -1,14 +1,17 @@
 """`Graph`: the public class of a graph that is kept for many searches. It wraps a `LocalGraph`."""
 
+from typing import cast
+
 import numpy as np
 
 from . import choices
 from .checks import arguments
 from .display import text
-from .foreign import GraphLike, Vertex, Vertices
+from .foreign import GraphLike, Numbers, Vertex, Vertices
 from .model.adjacency import GraphFace
 from .model.face import face, inside
 from .model.local_graph import LocalGraph
+from .model.weighted_inputs import weighted_graph_of
 from .plan import Request
 from .runtime import memory
 from .runtime.forks import cached
@@ -23,6 +26,8 @@ class Graph(GraphFace[LocalGraph]):
         Anything that `bfs` takes on one machine. Later changes to it do not affect the Graph.
     directed : bool
         False makes every edge go both ways.
+    weights : bool or str, optional
+        The weights to keep, as in `sssp`. By default the Graph keeps none.
 
     Examples
     --------
@@ -34,8 +39,17 @@ class Graph(GraphFace[LocalGraph]):
     (3, 4)
     """
 
-    def __init__(self, A: GraphLike, directed: bool = True) -> None:
-        directed = arguments.flag("directed", directed)
+    def __init__(
+        self, A: GraphLike, directed: bool = True, *, weights: bool | str | None = None
+    ) -> None:
+        directed, which = arguments.flag("directed", directed), arguments.weights(weights)
+        if which is not False and (isinstance(A, Graph) or not isinstance(A, GraphFace)):
+            graph = cast(LocalGraph, weighted_graph_of(A, which, directed, None, kept=True))
+            notes, directed = A.notes if isinstance(A, Graph) else (), directed and graph.directed
+            self._inner = LocalGraph(graph.block, graph.names, directed, notes).with_weights_of(
+                graph
+            )
+            return
         if not isinstance(A, Graph):
             self._inner = LocalGraph.copy_of(A, directed)
             return
@@ -43,7 +57,9 @@ class Graph(GraphFace[LocalGraph]):
         self._inner = LocalGraph(other.block, other.names, directed and A.directed, A.notes)
 
     @classmethod
-    def from_edges(cls, tails: Vertices, heads: Vertices, *, directed: bool = True) -> "Graph":
+    def from_edges(
+        cls, tails: Vertices, heads: Vertices, *, directed: bool = True, weights: Numbers = None
+    ) -> "Graph":
         """Make the graph with an edge from ``tails[k]`` to ``heads[k]``, for each k.
 
         Parameters
@@ -53,6 +69,8 @@ class Graph(GraphFace[LocalGraph]):
             become text.
         directed : bool
             False makes every edge go both ways.
+        weights : array, list or column, optional
+            The weight of each edge. A repeated edge keeps its least weight.
 
         Returns
         -------
@@ -69,7 +87,9 @@ class Graph(GraphFace[LocalGraph]):
         """
         from .model.given_ids import graph_of_edges  # It loads Arrow.
 
-        return face(cls, graph_of_edges(tails, heads, arguments.flag("directed", directed)))
+        return face(
+            cls, graph_of_edges(tails, heads, arguments.flag("directed", directed), weights)
+        )
 
     @property
     def labels(self) -> np.ndarray | None:
@@ -91,7 +111,8 @@ class Graph(GraphFace[LocalGraph]):
         Parameters
         ----------
         semiring, engine
-            Those of the searches that will follow, as in `bfs`.
+            Those of the searches that will follow, as in `bfs`. A Graph with weights gets ready for
+            `sssp` too.
 
         Returns
         -------
@@ -108,6 +129,8 @@ class Graph(GraphFace[LocalGraph]):
         arguments.choice("semiring", semiring, choices.SEMIRINGS)
         arguments.choice("engine", engine, choices.ENGINES)
         self._inner.prepare(Request("prepare", engine=engine), semiring)
+        if self._inner.has_weights:
+            self._inner.prepare_weighted(engine)
         return self
 
     def __repr__(self) -> str:

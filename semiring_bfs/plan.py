@@ -29,9 +29,14 @@ BIDIRECTIONAL = "bidirectional search"  # engines/fused/local_search.py
 MULTI_SOURCE = "multi-source BFS"  # engines/fused/multi_source/
 QUEUE = "queue search"  # engines/fused/queue.py
 UNION_FIND = "union-find, or Tarjan's algorithm"  # engines/fused/partition.py
+BUCKETS = "delta-stepping"  # engines/min_plus/
 
 #: The questions that NumPy can answer.
-NUMPY_QUESTIONS = ("search", "path", "distances", "prepare once")
+NUMPY_QUESTIONS = ("search", "path", "distances", "prepare once", "weighted search")
+_WHY_NUMPY = (
+    "on CSR and one thread, because this process has not yet worked long enough to repay loading "
+    "kernels, or compiling any that `semiring-bfs compile` has not"
+)
 # Arrays over fewer vertices than this are filled in the time of one call, and fit the cache.
 FEW_VERTICES = 1 << 13
 # An edge costs a local search some 10 ns, and a vertex costs a whole search at least 3 ns. So with
@@ -70,6 +75,11 @@ FEWEST_SOURCES = {"distances": 8, "eccentricity": 16}
 QUEUE_ENTRIES = 1 << 15
 # A search finds a component sooner than union-find only if it pulls, which takes this mean degree.
 PULLING_DEGREE = 8
+# A search by weight gains from a pull at that mean degree too, once the graph outgrows the cache.
+WEIGHTED_PULL_ENTRIES = 1 << 18
+# Sorting the rows by weight costs about one search, and a transpose two more. Without `prepare`,
+# they wait for that many.
+SORT_PATIENCE, TRANSPOSE_PATIENCE = 1, 3
 
 
 class Facts(NamedTuple):
@@ -88,6 +98,7 @@ class Facts(NamedTuple):
     high_diameter: bool | None = None
     has_ell_rows: bool = False
     #: How many whole searches of many levels the graph has had, while `high_diameter` was unknown.
+    #: For a question about weights: how many whole searches it has had on unsorted rows.
     long_searches: int = 0
     #: The shape of the process grid, or None on one machine.
     grid: tuple[int, int] | None = None
@@ -96,13 +107,17 @@ class Facts(NamedTuple):
     graphblas_at_hand: bool = False
     #: Whether this process compiles any kernel that it needs; see `runtime/jit/ledger.py`.
     compiles: bool = True
+    #: Whether all weights are equal; and whether the rows of A and of Aᵀ ascend by weight.
+    equal_weights: bool = False
+    by_weight: bool = False
 
 
 class Request(NamedTuple):
     """What the caller wants."""
 
     #: "search", "path", "distances", "eccentricity", "diameter" or "components"; or to get ready
-    #: for searches, "prepare" if many will follow and "prepare once" if one will.
+    #: for searches, "prepare" if many will follow and "prepare once" if one will. The questions
+    #: about weights are "weighted search" and "weighted prepare".
     question: str = "search"
     direction: str = "auto"
     engine: str = "auto"
@@ -142,13 +157,11 @@ def plan(facts: Facts, request: Request) -> Plan:
     """Decide how to answer a request."""
     n, nnz, question = facts.n, facts.nnz, request.question
     attempts = [Attempt(SEARCHES)]
+    if question.startswith("weighted"):
+        return _by_weight(facts, request)
     if _starts_in_numpy(facts, request):
         direction, pulls = _direction(facts, request)
-        line = (
-            f"{NUMPY}, on CSR and one thread, because this process has not yet worked long enough "
-            f"to repay loading kernels, or compiling any that `semiring-bfs compile` has not{pulls}"
-        )
-        return Plan("fused", (Attempt(NUMPY, line=line),), (), direction)
+        return Plan("fused", (Attempt(NUMPY, line=f"{NUMPY}, {_WHY_NUMPY}{pulls}"),), (), direction)
     if question == "path":
         # The search from the target reads the transpose, which one call cannot repay.
         if not facts.grid and (facts.kept or facts.has_transpose) and facts.sorted_rows:
@@ -245,6 +258,36 @@ def _search(facts: Facts, request: Request) -> Plan:
         needs_hints = last.method != KEYED and (facts.has_hubs or not may_wait)
         builds += ["hints", last.method] if needs_hints else [last.method]
     return Plan(engine, _attempts([*first, last], engine, remark), (*builds,), direction, undecided)
+
+
+def _by_weight(facts: Facts, request: Request) -> Plan:
+    """The plan of one search by weight. Its direction is "auto" if it may pull."""
+    engine, layout, waits = _engine(facts, request)[0], "CSR", False
+    if facts.equal_weights:
+        return Plan(engine, (Attempt(SEARCHES),))
+    if _starts_in_numpy(facts, request):
+        return Plan(
+            engine, (Attempt(NUMPY, line=f"{BUCKETS} in NumPy, {_WHY_NUMPY}"),), (), TOP_DOWN
+        )
+    patience = SORT_PATIENCE if facts.has_transpose else TRANSPOSE_PATIENCE
+    is_due = facts.grid or request.question == "weighted prepare" or facts.long_searches >= patience
+    direction, reason = TOP_DOWN, "it only pushes, because the graph is small or its rows are short"
+    if facts.nnz >= max(WEIGHTED_PULL_ENTRIES, PULLING_DEGREE * facts.n):
+        if facts.kept and (facts.by_weight or is_due or engine == "graphblas"):
+            direction, reason, layout = (
+                "auto",
+                "it may pull, because the rows are long",
+                "rows sorted by weight",
+            )
+        else:
+            reason, waits = (
+                "it only pushes, because so few searches would not repay a pull",
+                facts.kept,
+            )
+    layout = "a GraphBLAS copy of the matrix" if engine == "graphblas" else layout
+    layout = "the blocks of a {}x{} grid".format(*facts.grid) if facts.grid else layout
+    line = f"{BUCKETS} in the {engine} engine, on {layout}; {reason}"
+    return Plan(engine, (Attempt(BUCKETS, line=line),), (), direction, waits)
 
 
 class _Choice(NamedTuple):

@@ -10,7 +10,7 @@ from .display import text
 from .foreign import DataFrame, SciPyMatrix, Vertex
 from .model.face import Face, face
 from .model.steps import Steps
-from .model.tree import Tree
+from .model.tree import Tree, roots_of
 from .runtime import optional
 from .runtime.forks import cached
 
@@ -142,6 +142,12 @@ class BFSResult(Result[Tree]):
     @parents.setter
     def parents(self, parents: np.ndarray) -> None:
         self._inner.parents = parents
+        vars(self).pop("nearest_source", None)
+
+    @cached
+    def nearest_source(self) -> np.ndarray:
+        """The position of the source at which each vertex's path starts; −1 means unreached."""
+        return roots_of(self._inner.index_map, np.asarray(self.parents))
 
     @property
     def levels(self) -> np.ndarray:

@@ -1,8 +1,10 @@
 """Oracles, graphs and subprocesses that the tests share."""
 
 import contextlib
+import heapq
 import io
 import json
+import math
 import os
 import re
 import shutil
@@ -205,3 +207,64 @@ def launching(ranks):
 
 def mpiexec(ranks, *arguments, **options):
     return run(*launching(ranks), sys.executable, *arguments, **options)
+
+
+def heap_sssp(A, sources, directed=True, limit=math.inf, target=None):
+    """Distances by Dijkstra's method with a plain heap, and the parents by their definition."""
+    coo, n = sp.coo_array(A), A.shape[0]
+    edges = [*zip(coo.row.tolist(), coo.col.tolist(), coo.data.astype(float).tolist(), strict=True)]
+    edges += [] if directed else [(v, u, w) for u, v, w in edges]
+    out, d, sources = [[] for _ in range(n)], [math.inf] * n, np.atleast_1d(sources).tolist()
+    for u, v, w in edges:
+        out[u].append((v, w))
+    heap = sorted((0.0, s) for s in sources)
+    while heap:
+        key, u = heapq.heappop(heap)
+        if d[u] == math.inf:
+            d[u] = key
+            for v, w in out[u]:
+                heapq.heappush(heap, (key + w, v))
+    limit = limit if target is None else min(limit, d[target])
+    d = [x if x <= limit else math.inf for x in d]
+    tight = [(u, v) for u, v, w in edges if d[u] + w == d[v] < math.inf]
+    parents = [-1] * n
+    for u, v in sorted(tight, reverse=True):
+        parents[v] = u if d[u] < d[v] else parents[v]
+    for s in sources:
+        parents[s] = s
+    flat = from_pairs([(u, v) for u, v in tight if d[u] == d[v]], n)
+    adopted = queue_bfs(flat, [v for v in range(n) if parents[v] >= 0])[0]
+    return d, [own if own >= 0 else other for own, other in zip(parents, adopted, strict=True)]
+
+
+def assert_paths(result, A, sources, **options):
+    distances, parents = heap_sssp(A, sources, **options)
+    assert result.distances.tolist() == distances
+    assert result.parents.tolist() == parents
+    assert result.reached == sum(parent >= 0 for parent in parents)
+
+
+#: Ways to turn random numbers in [0, 1) into weights.
+WEIGHTS = {
+    "real": lambda u: u,
+    "single": lambda u: u.astype(np.float32),
+    "whole": lambda u: (1 + 255 * u).astype(np.int64),
+    "ties": lambda u: (1 + 3 * u).astype(np.int8),
+    "zeros": lambda u: np.floor(3 * u),
+    "few zeros": lambda u: np.where(u < 0.002, 0, u),
+    "equal": lambda u: np.full(len(u), 0.1),
+    "all zero": lambda u: 0 * u,
+    "wide": lambda u: 10 ** (12 * u - 6),
+    "absorbed": lambda u: 10 ** (60 * u - 30),
+    "one huge": lambda u: np.where(u == u.max(initial=0), 1e300, u),
+}
+
+
+def weighted(A, kind="real", seed=0):
+    """The pattern of A with random weights, which are equal on opposite edges."""
+    A = with_int32(A)
+    tails, heads = np.repeat(np.arange(A.shape[0]), np.diff(A.indptr)), A.indices
+    pairs = np.minimum(tails, heads) * A.shape[0] + np.maximum(tails, heads)
+    distinct, which = np.unique(pairs, return_inverse=True)
+    values = WEIGHTS[kind](np.random.default_rng(seed).random(len(distinct))[which])
+    return sp.csr_array((values, A.indices, A.indptr), A.shape)

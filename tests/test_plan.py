@@ -10,6 +10,7 @@ import scipy.sparse as sp
 from semiring_bfs import Graph, bfs, rmat
 from semiring_bfs.plan import (
     BIDIRECTIONAL,
+    BUCKETS,
     ELL,
     KEYED,
     LEVEL_LOOP,
@@ -189,3 +190,26 @@ def test_the_command_prints_the_plan(tmp_path):
     line = json.loads(run(*search, "--engine=fused", "--json").stdout)["plan"]
     assert line.startswith(SMALL)
     assert f"plan: {line}\n" in run(*search, "--engine=fused").stdout
+
+
+@pytest.mark.parametrize(
+    ("facts", "asked", "method", "direction"),
+    [
+        (ROADS, "weighted prepare", BUCKETS, "top-down"),
+        (KARATE._replace(nnz=1000), "weighted prepare", BUCKETS, "top-down"),
+        (SOCIAL, "weighted prepare", BUCKETS, "auto"),
+        (SOCIAL, "weighted search", BUCKETS, "top-down"),
+        (SOCIAL._replace(long_searches=1), "weighted search", BUCKETS, "top-down"),
+        (SOCIAL._replace(long_searches=1, has_transpose=True), "weighted search", BUCKETS, "auto"),
+        (SOCIAL._replace(long_searches=3), "weighted search", BUCKETS, "auto"),
+        (SOCIAL._replace(by_weight=True), "weighted search", BUCKETS, "auto"),
+        (once(SOCIAL, has_transpose=True), "weighted search", BUCKETS, "top-down"),
+        (ON_GRID, "weighted search", BUCKETS, "auto"),
+        (NEW_PROCESS, "weighted search", NUMPY, "top-down"),
+        (NEW_PROCESS, "weighted prepare", BUCKETS, "top-down"),
+        (SOCIAL._replace(equal_weights=True), "weighted search", SEARCHES, "auto"),
+    ],
+)
+def test_the_plan_of_a_search_by_weight(facts, asked, method, direction):
+    made = plan(facts, Request(asked))
+    assert ([attempt.method for attempt in made.attempts], made.direction) == ([method], direction)

@@ -5,7 +5,6 @@ compiled code, because their levels are shorter than a Python call. The level lo
 engine, on one machine and on the grid.
 """
 
-import contextlib
 from functools import partial
 from time import perf_counter
 from typing import NamedTuple
@@ -127,7 +126,7 @@ def _counted(found: Searched, plan: Plan, attempt: Attempt, s: Search, started: 
 
 
 def _level_loop(plan: Plan, _: Attempt, s: Search) -> Tree:
-    with graphblas.threads(s.threads) if plan.engine == "graphblas" else contextlib.nullcontext():
+    with graphblas.threads_if(plan.engine == "graphblas", s.threads):
         return _to_the_end(*_level_zero(plan, s), plan, s)
 
 

@@ -3,11 +3,14 @@
 Each returns the value as a plain Python type, or raises an error that gives the argument's `name`.
 """
 
+import sys
 from collections.abc import Collection
+from decimal import Decimal
+from numbers import Real
 
 import numpy as np
 
-from .values import as_integer, shown
+from .values import as_integer, shown, unwrapped
 
 MAX_THREADS = 4096
 
@@ -47,3 +50,24 @@ def depth_limit(max_depth: object) -> int | None:
 def thread_count(threads: object) -> int | None:
     """The `threads` argument: None, or an integer from 1 to MAX_THREADS."""
     return None if threads is None else integer("threads", threads, 1, MAX_THREADS)
+
+
+def distance_limit(limit: object) -> float | None:
+    """The `limit` argument: None, or a number of at least 0."""
+    if limit is None:
+        return None
+    if isinstance(number := unwrapped(limit), bool) or not isinstance(number, Real | Decimal):
+        raise TypeError(f"limit must be a number, not {shown(limit)}")
+    if number != number or number < 0:
+        raise ValueError(f"limit must be at least 0, not {shown(number)}")
+    return abs(float(min(number, sys.float_info.max)))
+
+
+def weights(value: object) -> bool | str:
+    """The `weights` argument: True, an attribute's name, or False, for which None may stand."""
+    if value is None or isinstance(value, bool | np.bool_):
+        return bool(value)
+    if not isinstance(value, str):
+        advice = "; Graph.from_edges takes a weight for each edge" * hasattr(value, "__len__")
+        raise TypeError(f"weights must be True, None or a name, not {shown(value)}{advice}")
+    return str(value)

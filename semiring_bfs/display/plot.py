@@ -1,4 +1,6 @@
-"""Plots of a search's levels and of a grid's load. They need Matplotlib (the extra `plot`)."""
+"""Plots of a search, and of a grid's load. They need Matplotlib (the extra `plot`)."""
+
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -57,6 +59,36 @@ def plot_levels(
         Patch(color=colour, label=name) for name, colour in COLOURS.items() if name in directions
     ]
     figure.legend(handles=used, loc="outside lower center", ncols=3, frameon=False)
+    return figure
+
+
+def plot_distances(
+    counts: np.ndarray, ends: np.ndarray, phases: Sequence[tuple], horizon: float
+) -> Figure:
+    """Plot a histogram of the distances, and the edges examined and the time of each phase.
+
+    counts[k] vertices lie between ends[k] and ends[k + 1]. Those beyond `horizon` have pulled. A
+    phase holds its direction, and ends with its edges, which may be None, and its seconds.
+    """
+    figure = Picture(10, 3.1)
+    vertices, *costs = figure.subplots(1, 3, width_ratios=[2, 1, 1])
+    colours = np.where(ends[1:] > horizon, COLOURS[BOTTOM_UP], COLOURS[TOP_DOWN])
+    scale = 1e300 if ends[-1] > 1e300 else 1  # Matplotlib's own sums would overflow.
+    vertices.bar(ends[:-1] / scale, counts, np.diff(ends) / scale, align="edge", color=colours)
+    vertices.set_title("vertices reached", fontsize=11)
+    vertices.set_xlabel("distance" + " / 1e300" * (scale > 1))
+    series = {
+        "edges examined": [phase[-2] or 0 for phase in phases],
+        "milliseconds": [1e3 * phase[-1] for phase in phases],
+    }
+    for axes, (title, values) in zip(costs, series.items(), strict=True):
+        axes.bar(range(len(values)), values, color=[COLOURS[phase[0]] for phase in phases])
+        axes.set_xticks(
+            range(len(values)), ["pull" if p[0] == BOTTOM_UP else "push" for p in phases]
+        )
+        axes.set_title(title, fontsize=11)
+    for axes in vertices, *costs:
+        axes.spines[["top", "right"]].set_visible(False)
     return figure
 
 

@@ -18,6 +18,7 @@ from ..runtime.forks import cached
 from ..sparse.block import Block
 from ..sparse.csr import CSR
 from ..sparse.inspect import sample_entries
+from ..sparse.weights import Weights
 from .face import Face
 from .index_map import IndexMap
 from .names import Names
@@ -40,10 +41,18 @@ class Adjacency(ABC):
     #: False if the graph was declared undirected.
     directed: bool
     notes: tuple[str, ...] = ()
+    #: The weights of this process's block. Only a graph that `weighted` has returned is sure to
+    #: have them. `weights_name` is the attribute or column that they came from, if they had a name.
+    weights: Weights
+    weights_name: object = None
 
     @property
     def n(self) -> int:
         return self.names.n
+
+    @property
+    def has_weights(self) -> bool:
+        return "weights" in vars(self)
 
     @property
     def comm(self) -> Communicator:
@@ -61,6 +70,14 @@ class Adjacency(ABC):
     @abstractmethod
     def plan(self, request: Request) -> Plan:
         """The plan for a request that is about to be answered. Not collective."""
+
+    @abstractmethod
+    def weighted(self, directed: bool) -> "Adjacency":
+        """The graph with checked `weights`; unless `directed`, that of min(A, Aᵀ). Collective."""
+
+    @abstractmethod
+    def weighted_plan(self, request: Request) -> Plan:
+        """`plan` for a question about the weights."""
 
     @abstractmethod
     def out_degrees(self) -> np.ndarray:
@@ -124,7 +141,8 @@ class Adjacency(ABC):
     def size_in_words(self) -> str:
         """A text such as "3 vertices, 2 edges, directed". Collective, as `edges` is."""
         vertices, edges = counted(self.n, "vertex", "vertices"), counted(self.edges, "edge")
-        return f"{vertices}, {edges}, {'' if self.directed else 'un'}directed"
+        kind = ("directed" if self.directed else "undirected") + ", weighted" * self.has_weights
+        return f"{vertices}, {edges}, {kind}"
 
 
 A = TypeVar("A", bound=Adjacency, covariant=True)

@@ -13,14 +13,18 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..checks.values import shown, unwrapped
-from ..foreign import ArrowArray, ArrowType, Vertex, Vertices
+from ..foreign import ArrowArray, ArrowType, Numbers, Vertex, Vertices
 from ..sparse import build
+from . import weighing
 from .labelling import Ids, narrowed, number_integers, number_text
 from .local_graph import LocalGraph, block_of
 from .names import Names, ObjectLabels, TextLabels
+from .weighted_inputs import describing, of_edges
 
 
-def graph_of_edges(tails: Vertices, heads: Vertices, directed: bool) -> LocalGraph:
+def graph_of_edges(
+    tails: Vertices, heads: Vertices, directed: bool, weights: Numbers = None
+) -> LocalGraph:
     """The implementation of `Graph.from_edges`: edge k leads from tails[k] to heads[k]."""
     (tails, tail_text), (heads, head_text) = _ids(tails, "tails"), _ids(heads, "heads")
     if len(tails) != len(heads):
@@ -32,6 +36,9 @@ def graph_of_edges(tails: Vertices, heads: Vertices, directed: bool) -> LocalGra
         names = TextLabels(number_text(columns).to_numpy(zero_copy_only=False))
     else:  # All ids are integers, but some are so large that they are carried as digits.
         names = as_integer_labels(number_text(columns).to_pylist(), columns)
+    if weights is not None and weights is not False:
+        given = weighing.from_column(weights, len(tails), describing(names, *columns))
+        return of_edges((columns[0], columns[1], given), names, directed, mirror=not directed)
     rows = build.from_edges(columns[0], columns[1], (names.n, names.n), mirror=not directed)
     return LocalGraph(block_of(rows, not directed), names, directed)
 

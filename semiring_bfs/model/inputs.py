@@ -79,7 +79,12 @@ def _unchecked(A: GraphLike, threads: int) -> Pattern:
         return _from_networkx(A, threads)
     if is_instance(A, "igraph", "GraphBase"):
         return _from_igraph(A, threads)
-    raise TypeError(
+    raise no_graph(A)
+
+
+def no_graph(A: object) -> TypeError:
+    """The error for an argument that is of none of those kinds."""
+    return TypeError(
         "A must be a SciPy sparse array or matrix, a 2-D NumPy array, a graphblas.Matrix, a "
         f"NetworkX or igraph graph or a Graph, not {type(A).__name__}{_way_to_convert(A)}"
     )
@@ -103,7 +108,7 @@ def _way_to_convert(A: object) -> str:
     if type(A).__module__.startswith("graphblas.") and hasattr(type(A), "new"):
         return "; compute the expression with A.new()"
     if isinstance(A, GraphFace):
-        return "; only bfs, shortest_path, components and validate take a DistMatrix"
+        return "; to bring a DistMatrix to one machine, use its gather()"
     return "; convert it with np.asarray(A)" * hasattr(A, "__array__")
 
 
@@ -170,7 +175,7 @@ def _from_graphblas(A: GbMatrix, n: int, threads: int) -> Pattern:
 
 def _from_networkx(G: NetworkXGraph, threads: int) -> Pattern:
     positions = {node: position for position, node in enumerate(G)}
-    rows = adjacency_rows(positions, _neighbours(G))
+    rows = adjacency_rows(positions, neighbours(G))
     pattern = _from_edges(rows.entry_rows(), rows.indices, ObjectLabels(positions, positions))
     # A view of an undirected graph may hide an edge in one direction only.
     return pattern._replace(
@@ -178,7 +183,7 @@ def _from_networkx(G: NetworkXGraph, threads: int) -> Pattern:
     )
 
 
-def _neighbours(G: NetworkXGraph) -> Mapping[Hashable, Collection[Hashable]]:
+def neighbours(G: NetworkXGraph) -> Mapping[Hashable, Collection[Hashable]]:
     """Each node's neighbours, as NetworkX's public methods report them.
 
     A subclass or an instance may override any of those methods, and so show other edges than it
@@ -233,11 +238,16 @@ def adjacency_rows(
 
 
 def _from_igraph(g: IGraph, threads: int) -> Pattern:
-    n, m, undirected = g.vcount(), g.ecount(), not g.is_directed()
-    memory.require(150 * m, f"listing the {m:,} edges of an igraph graph")
-    ends = np.fromiter(chain.from_iterable(g.get_edgelist()), np.int64, 2 * m)
-    rows = build.from_edges(ends[::2], ends[1::2], (n, n), mirror=undirected, threads=threads)
+    n, undirected = g.vcount(), not g.is_directed()
+    rows = build.from_edges(*igraph_edges(g), (n, n), mirror=undirected, threads=threads)
     return Pattern(rows, Names(n), undirected=undirected)
+
+
+def igraph_edges(g: IGraph) -> tuple[np.ndarray, np.ndarray]:
+    """The tails and the heads, in the order of igraph's edge ids."""
+    memory.require(150 * (m := g.ecount()), f"listing the {m:,} edges of an igraph graph")
+    ends = np.fromiter(chain.from_iterable(g.get_edgelist()), np.int64, 2 * m)
+    return ends[::2], ends[1::2]
 
 
 def _from_edges(

@@ -15,12 +15,14 @@ from ..plan import NUMPY, Plan, Request
 from ..runtime.communicator import COMM_SELF, Communicator
 from ..runtime.forks import cached
 from ..runtime.threads import default_threads
-from ..sparse import build
+from ..sparse import build, build_weighted
 from ..sparse.block import Block
 from ..sparse.csr import CSR
 from ..sparse.inspect import holds
 from ..sparse.survey import survey
 from ..sparse.transposition import transpose
+from ..sparse.weighted import WeightedCSR
+from ..sparse.weights import Range, Weights
 from .adjacency import Adjacency, EdgeArrays, Edges, GraphFace
 from .face import inside
 from .index_map import IndexMap
@@ -33,6 +35,7 @@ class LocalGraph(Adjacency):
 
     #: Whether the caller gave a `graphblas.Matrix`, and so gets that engine by default.
     from_graphblas = False
+    _mirrored_weighted: "LocalGraph | None" = None
 
     def __init__(
         self, block: Block, names: Names, directed: bool, notes: tuple[str, ...] = ()
@@ -67,6 +70,15 @@ class LocalGraph(Adjacency):
         return graph
 
     @classmethod
+    def of_weighted(
+        cls, rows: WeightedCSR, known: Range, symmetric: bool, names: Names, directed: bool
+    ) -> "LocalGraph":
+        """A graph that takes over rows which ascend by column, and whose weights are checked."""
+        graph = cls(block_of(rows.pattern, symmetric), names, directed)
+        graph.weights = Weights(rows, known, symmetric)
+        return graph
+
+    @classmethod
     def as_given(cls, A: GraphLike) -> "LocalGraph":
         """The caller's rows, neither sorted nor transposed. They serve only to list the edges."""
         pattern = pattern_of(A, default_threads())
@@ -75,13 +87,25 @@ class LocalGraph(Adjacency):
 
     @property
     def nbytes(self) -> int:
-        mirrored = self._mirrored.block.nbytes if self._mirrored else 0
-        return self.block.nbytes + mirrored + self.names.nbytes
+        graphs = [graph for graph in (self, self._mirrored, self._mirrored_weighted) if graph]
+        weights = (
+            graph.weights.bytes_beside(*graph.block.A[:2]) for graph in graphs if graph.has_weights
+        )
+        return sum(graph.block.nbytes for graph in graphs) + sum(weights) + self.names.nbytes
+
+    def with_weights_of(self, other: "LocalGraph") -> "LocalGraph":
+        """Give this graph any weights that another graph of the same edges has, and return it."""
+        if other.has_weights:
+            self.weights, self.weights_name = other.weights, other.weights_name
+        return self
 
     @cached
     def reverse(self) -> "LocalGraph":
         """The graph Aᵀ. It shares the arrays built so far, and keeps what it builds itself."""
-        return LocalGraph(self.block.transposed(), self.names, self.directed, self.notes)
+        graph = LocalGraph(self.block.transposed(), self.names, self.directed, self.notes)
+        if self.has_weights:
+            graph.weights, graph.weights_name = self.weights.transposed(), self.weights_name
+        return graph
 
     def symmetrized(self) -> "LocalGraph":
         if self.block.symmetric:
@@ -102,6 +126,28 @@ class LocalGraph(Adjacency):
             if made.engine == "fused" and is_settled and request.sources == 1:
                 self._plans[request] = made
         return made
+
+    def weighted(self, directed: bool) -> "LocalGraph":
+        if not self.has_weights:
+            raise ValueError(
+                "this Graph has no weights; make it with weights=, as in Graph(A, weights=True), "
+                "read_graph(path, weights=True) or Graph.from_edges(tails, heads, weights=lengths)"
+            )
+        if directed or self.weights.symmetric:
+            return self
+        if self._mirrored_weighted is None:
+            rows = build_weighted.canonical(self.weights.A, mirror=True)
+            graph = LocalGraph.of_weighted(rows, self.weights.range, True, self.names, False)
+            graph.weights_name, self._mirrored_weighted = self.weights_name, graph
+        return self._mirrored_weighted
+
+    def weighted_plan(self, request: Request) -> Plan:
+        return planning.weighted_plan_for(self.weights, request, self.from_graphblas)
+
+    def prepare_weighted(self, engine: str) -> None:
+        """`prepare` for searches by weight."""
+        made = self.weighted_plan(Request("weighted prepare", engine=engine))
+        planning.build_weighted(self.weights, made, default_threads())
 
     def prepare(self, request: Request, semiring: str) -> None:
         """Build what the request's plan lists, unless it has been built."""

@@ -95,6 +95,11 @@ class LocalTree(QuickTree):
             indices.append(self._above[indices[-1]])
         return self._vertices[indices].tolist()
 
+    def listed(self) -> tuple[np.ndarray | None, np.ndarray, np.ndarray]:
+        order, kind = self._vertices.argsort(), self._depths.dtype
+        parents = self._vertices[self._above[order]].astype(kind)
+        return self._vertices[order].astype(kind), parents, self._depths[order]
+
     def by_level(self) -> np.ndarray:
         return super().by_level() if self._is_dense else self._vertices[self._order]
 

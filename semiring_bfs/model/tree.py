@@ -10,8 +10,8 @@ from .index_map import IndexMap
 from .names import Names
 from .steps import StepLog
 
-# The number of rows in a batch of `Tree.in_order`.
-_ROWS_AT_ONCE = 1 << 20
+#: The number of rows in a batch of `Tree.in_order`.
+ROWS_AT_ONCE = 1 << 20
 Array = Literal["parents", "levels"]
 
 
@@ -94,6 +94,13 @@ class Tree:
             path.append(self.parents[path[-1]])
         return path
 
+    def listed(self) -> tuple[np.ndarray | None, np.ndarray, np.ndarray]:
+        """Some ascending vertices, or None for all, among which are all that were reached.
+
+        Their parents and their levels follow.
+        """
+        return None, self.parents, self.levels
+
     def by_level(self) -> np.ndarray:
         """The local indices of this process's reached vertices, sorted by level, then by index."""
         reached = np.flatnonzero(self.levels >= 0)
@@ -113,5 +120,20 @@ class Tree:
     def in_order(self) -> Iterator[TreeRows]:
         """All reached vertices in batches, ordered as by `by_level`. Only rank 0 gets them."""
         order = self.by_level()
-        for at in range(0, len(order), _ROWS_AT_ONCE):
-            yield self.rows(order[at : at + _ROWS_AT_ONCE])
+        for at in range(0, len(order), ROWS_AT_ONCE):
+            yield self.rows(order[at : at + ROWS_AT_ONCE])
+
+
+def roots_of(index_map: IndexMap, parents: np.ndarray) -> np.ndarray:
+    """The root above each of this process's vertices, or −1, by pointer jumping. Collective."""
+    own, comm = index_map.to_global(np.arange(len(parents), dtype=parents.dtype)), index_map.comm
+    sources = own[parents == own]
+    if comm.sum(len(sources)) == 1:
+        return np.where(parents >= 0, parents.dtype.type(comm.allgather(sources)[0]), parents)
+    roots, climbing = parents.copy(), np.flatnonzero(parents >= 0)
+    for _ in range(index_map.n.bit_length() + 1):
+        if not comm.any(len(climbing)):
+            break
+        roots[climbing] = above = index_map.fetch(below := roots[climbing], roots)[0]
+        climbing = climbing[(above != below) & (above >= 0)]
+    return roots

@@ -92,6 +92,11 @@ def threads(count: int) -> Iterator[None]:
         _local.engaged = False
 
 
+def threads_if(is_used: bool, count: int) -> contextlib.AbstractContextManager[None]:
+    """`threads` if python-graphblas is used, and otherwise a context that leaves it alone."""
+    return threads(count) if is_used else contextlib.nullcontext()
+
+
 @contextlib.contextmanager
 def reading(count: int | None = None) -> Iterator[None]:
     """The context for any use of a caller's Matrix or Vector, on at most `count` threads.

@@ -16,6 +16,7 @@ from ..algebra.grid_matrix import GridMatrix
 from ..comm.distribution import sample_size
 from ..comm.index_map import GridIndexMap
 from ..comm.routing import route
+from . import weighing
 from .names import GridNames
 
 
@@ -66,6 +67,7 @@ class GridGraph(Adjacency):
         if not self._reverse:
             self._reverse = view = copy.copy(self)
             view.matrix, view.original = self.matrix.T, self
+            vars(view).pop("weights", None)
         return self._reverse
 
     def searchable(self) -> "GridGraph":
@@ -81,7 +83,9 @@ class GridGraph(Adjacency):
     @property
     def nbytes(self) -> int:
         graph = self.rebuilt or self
-        return graph.matrix.nbytes + graph.degree_sums.nbytes + graph.names.nbytes
+        shared = *graph.block.A[:2], graph.matrix.values
+        weights = graph.weights.bytes_beside(*shared) if graph.has_weights else 0
+        return weights + graph.matrix.nbytes + graph.degree_sums.nbytes + graph.names.nbytes
 
     def balance(self) -> dict[str, float]:
         most = int(self.ranks.max(self.nbytes))
@@ -89,6 +93,21 @@ class GridGraph(Adjacency):
 
     def plan(self, request: Request) -> Plan:
         return plan(Facts(self.n, self.nnz, grid=self.ranks.shape), request)
+
+    def weighted(self, directed: bool) -> "GridGraph":
+        if not directed and self.directed:  # Taking the lesser of two edges would hide a NaN.
+            (self.original or self).weighted(True)
+        graph = self.searchable() if directed else self.symmetrized()
+        if not graph.has_weights:
+            graph.weights = weighing.weights_of(graph.matrix, graph.names)
+        # A matrix whose pattern is declared symmetric may still have two values for an edge.
+        if directed or graph is not (self.original or self) or graph._has_symmetric_weights:  # noqa: SLF001
+            return graph
+        return graph._mirrored.weighted(True)  # noqa: SLF001
+
+    def weighted_plan(self, request: Request) -> Plan:
+        is_equal = self.weights.range.lightest == self.weights.range.heaviest
+        return plan(Facts(self.n, self.nnz, grid=self.ranks.shape, equal_weights=is_equal), request)
 
     def out_degrees(self) -> np.ndarray:
         return np.diff(self.degree_sums)
@@ -114,6 +133,10 @@ class GridGraph(Adjacency):
         degrees = np.zeros(index_map.own_size, np.int64)
         np.add.at(degrees, *self.ranks.column.route(owners // self.ranks.shape[1], local, lengths))
         return degrees
+
+    @cached
+    def _has_symmetric_weights(self) -> bool:
+        return weighing.are_symmetric(self.matrix, self.weights)
 
     @cached
     def _mirrored(self) -> "GridGraph":

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...model.face import face
 from ...model.index_map import IndexMap
-from ...model.tree import Array, Tree, TreeRows
+from ...model.tree import Array, Tree, TreeRows, roots_of
 from ...result import BFSResult, Result
 from ...runtime.forks import cached
 from ..algebra.grid_vector import GridVector
@@ -26,45 +26,20 @@ class GridTree(Tree):
     index_map: GridIndexMap
 
     def look_up(self, array: Array, v: int) -> int | None:
-        piece, local_index = getattr(self, array), self._local(v)
-        item = int(self.index_map.ranks.max(int(piece[local_index]) if local_index >= 0 else -1))
+        piece, at = getattr(self, array), local_index(self.index_map, v)
+        item = int(self.index_map.ranks.max(int(piece[at]) if at >= 0 else -1))
         return item if item >= 0 else None
 
     def ancestry(self, v: int, level: int) -> list[int]:
-        path = [v]
-        while len(path) <= level:  # The owner of the path's end follows it as far as it can.
-            stretch = path[-1:]
-            while len(path) + len(stretch) <= level + 1 and (at := self._local(stretch[-1])) >= 0:
-                stretch.append(self.parents[at])
-            path += self.index_map.ranks.allgather(np.array(stretch[1:], np.int64)).tolist()
-        return path
+        return ancestry(self.index_map, self.parents, v)
 
     def in_order(self) -> Iterator[TreeRows]:
-        """Yield the reached vertices on rank 0 in batches, ordered by (level, vertex).
-
-        A batch is a range of the keys level · n + vertex, whose end the ranks find by bisection.
-        """
-        ranks, n, local = self.index_map.ranks, self.names.n, self.by_level()
-        levels, vertices = self.levels[local], self.index_map.to_global(local)
-
-        def below(key: int) -> int:
-            first, last = levels.searchsorted(np.array([0, 1], levels.dtype) + key // n)
-            return int(first + vertices[first:last].searchsorted(key % n))
-
-        start, left, key = 0, sum(self.record.level_sizes), 0
-        while left:
-            high, stop, count = n * len(self.record.level_sizes), len(local), left
-            while count > ROWS_AT_ONCE or 2 * count < min(ROWS_AT_ONCE, left):
-                middle = (key + high) // 2
-                count = int(ranks.sum((stop := below(middle)) - start))
-                key, high = (key, middle) if count > ROWS_AT_ONCE else (middle, high)
-            ours = vertices[start:stop], levels[start:stop], self.parents[local[start:stop]]
-            columns = route(ranks, np.zeros(stop - start, np.int32), *ours)
-            order = np.lexsort(columns[:2])
-            vertex, level, parent = (column[order] for column in columns)
+        local = self.by_level()
+        for vertex, level, parent in merged(
+            self.index_map, local, self.levels[local], self.parents
+        ):
             rows = TreeRows(self.names.at_first(vertex), level, self.names.at_first(parent))
-            start, left = stop, left - count
-            if ranks.rank == 0:
+            if self.index_map.ranks.rank == 0:
                 yield rows
 
     def gathered(self, root: int) -> Tree | None:
@@ -77,9 +52,51 @@ class GridTree(Tree):
             return None
         return Tree(names, IndexMap(n), parents, levels, self.record)
 
-    def _local(self, v: int) -> int:
-        """The local index of vertex v, or −1 if another rank owns it. Not collective."""
-        return int(self.index_map.to_local(np.array([v], np.int64))[0])
+
+def local_index(index_map: GridIndexMap, v: int) -> int:
+    """The local index of vertex v, or −1 if another rank owns it. Not collective."""
+    return int(index_map.to_local(np.array([v], np.int64))[0])
+
+
+def ancestry(index_map: GridIndexMap, parents: np.ndarray, v: int) -> list[int]:
+    """The reached vertex v, its parent, and so on up to a source. Collective."""
+    path = [v]
+    while path[-2:] != path[-1:] * 2:  # The owner of the path's end follows it as far as it can.
+        stretch = path[-1:]
+        while stretch[-2:] != stretch[-1:] * 2 and (at := local_index(index_map, stretch[-1])) >= 0:
+            stretch.append(int(parents[at]))
+        path += index_map.ranks.allgather(np.array(stretch[1:], np.int64)).tolist()
+    return path[:-1]
+
+
+def merged(
+    index_map: GridIndexMap, local: np.ndarray, keys: np.ndarray, parents: np.ndarray
+) -> Iterator[list[np.ndarray]]:
+    """All ranks' vertices, keys and parents in batches on rank 0, by (key, vertex). Collective.
+
+    `local` lists this rank's vertices in that order, and their `keys` are integers of at least 0. A
+    batch is a range of the numbers key · n + vertex, whose end the ranks find by bisection. The
+    other ranks get empty batches.
+    """
+    ranks, n, vertices = index_map.ranks, index_map.n, index_map.to_global(local)
+
+    def below(number: int) -> int:
+        first, last = keys.searchsorted(np.array([0, 1], keys.dtype) + number // n)
+        return int(first + vertices[first:last].searchsorted(number % n))
+
+    start, left, low = 0, int(ranks.sum(len(local))), 0
+    end = n * (int(ranks.max(int(keys.max(initial=0)))) + 1)
+    while left:
+        high, stop, count = end, len(local), left
+        while count > ROWS_AT_ONCE or 2 * count < min(ROWS_AT_ONCE, left):
+            middle = (low + high) // 2
+            count = int(ranks.sum((stop := below(middle)) - start))
+            low, high = (low, middle) if count > ROWS_AT_ONCE else (middle, high)
+        ours = vertices[start:stop], keys[start:stop], parents[local[start:stop]]
+        columns = route(ranks, np.zeros(stop - start, np.int32), *ours)
+        order = np.lexsort(columns[:2])
+        start, left = stop, left - count
+        yield [column[order] for column in columns]
 
 
 class DistResult(Result[GridTree]):
@@ -97,6 +114,12 @@ class DistResult(Result[GridTree]):
     def levels(self) -> DistVector:
         """The level of each reached vertex. Not collective."""
         return face(DistVector, GridVector(self._inner.index_map, self._inner.levels))
+
+    @cached
+    def nearest_source(self) -> DistVector:
+        """The source at which each reached vertex's path starts. Collective on first use."""
+        index_map = self._inner.index_map
+        return face(DistVector, GridVector(index_map, roots_of(index_map, self._inner.parents)))
 
     def gather(self, root: int = 0) -> BFSResult | None:
         """The whole result on `root`, and None elsewhere. Collective."""
