@@ -23,7 +23,7 @@ from .language.matrix_algebra import MatrixAlgebra
 from .language.matrix_state import MatrixState
 from .language.operand import bridge, expressions
 from .language.syntax import KINDS
-from .search import start
+from .search import min_plus, start
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -295,6 +295,12 @@ class DistMatrix(MatrixAlgebra, GraphFace[GridGraph]):
             plan = graph.plan(Request("prepare", "auto", engine))
             signature += [semiring, plan.engine]
         start.prepare(graph, plan, semiring)
+        if graph.has_weights:
+            min_plus.prepare(
+                graph,
+                graph.weighted_plan(Request("weighted prepare", engine=engine)),
+                graph.ranks.threads,
+            )
         return self
 
     def plot(self) -> "Figure":

@@ -12,10 +12,10 @@ from pathlib import Path
 
 from semiring_bfs.distributed import Grid
 from semiring_bfs.model.face import inside
-from tests.distributed import reading, scaling, searching
+from tests.distributed import reading, scaling, searching, weighted
 from tests.helpers import HAS_GRAPHBLAS
 
-PARTS = [searching, scaling, reading]
+PARTS = [searching, weighted, scaling, reading]
 if HAS_GRAPHBLAS:
     from tests.distributed import (
         algebra,
@@ -28,7 +28,7 @@ if HAS_GRAPHBLAS:
     )
 
     PARTS += [algebra, operators, language, programs, matrices, components, installed]
-_ON_MANY = ("searching", "scaling", "programs", "matrices")
+_ON_MANY = ("searching", "weighted", "scaling", "programs", "matrices")
 CASES = {case.__name__: case for part in PARTS for case in part.CASES}
 
 

@@ -1,0 +1,140 @@
+"""The cases of `cases.py` that search by weight."""
+
+from itertools import product
+
+import numpy as np
+import pytest
+import scipy.sparse as sp
+from scipy.sparse.csgraph import dijkstra
+
+from semiring_bfs import bfs, rmat, sssp
+from semiring_bfs.distributed import DistMatrix
+from semiring_bfs.distributed.search import result as grid_result
+from semiring_bfs.model.face import inside
+from semiring_bfs.sparse import csr
+from tests.distributed.searching import patched, spread
+from tests.helpers import (
+    ENGINES,
+    HAS_GRAPHBLAS,
+    assert_paths,
+    heap_sssp,
+    lattice,
+    path_graph,
+    planned_with,
+    random_graph,
+    weighted,
+)
+
+
+def check(D, A, sources, engine="fused", **options):
+    result = sssp(D, sources, engine=engine, **options)
+    assert result.reached == np.isfinite(heap_sssp(A, sources, **options)[0]).sum()
+    if whole := result.gather():
+        assert_paths(whole, A, sources, **options)
+    return result
+
+
+def one_tree_by_weight(grid, _):
+    graphs = rmat(8), random_graph(300, 900, 1), lattice(9)
+    for A, kind in product(graphs, ["real", "ties", "zeros", "absorbed", "equal"]):
+        D = spread(
+            grid, A := weighted(A, kind), values=True, storage="dcsc" if kind == "ties" else "auto"
+        )
+        check(D, A, int(A.indices[0]))
+        if kind in ("real", "zeros"):
+            check(D, A, [1, 40, 80], ENGINES[-1], directed=False)
+
+
+def pulling_by_weight(grid, _):
+    with planned_with(WEIGHTED_PULL_ENTRIES=1, PULLING_DEGREE=0):
+        for kind, engine in product(["real", "whole", "few zeros"], ENGINES):
+            A = weighted(random_graph(400, 9000, 2), kind)
+            D = spread(grid, A, values=True)
+            assert len(inside(check(D, A, 3, engine)).record.phases) == 3
+            target = int(np.argsort(dijkstra(A, indices=3))[300])
+            check(D, A, 3, engine, target=target)
+        check(D.T, A.T, 3)
+
+
+def stopping_early_by_weight(grid, _):
+    for kind, engine in product(["zeros", "equal"], ENGINES):
+        D = spread(grid, A := weighted(lattice(8), kind), values=True)
+        for stop in {"target": 0}, {"target": 27}, {"limit": 0.35}, {"limit": 2, "target": 63}:
+            check(D, A, 0, engine, **stop)
+
+
+def queues_grow_on_the_grid(grid, _):
+    n = 40_000
+    tails, heads = np.r_[np.zeros(n, int), np.arange(n)], np.r_[np.arange(n), np.arange(n) * 7 % n]
+    A = weighted(sp.csr_array((np.ones(2 * n), (tails, heads)), (n, n)))
+    if whole := sssp(spread(grid, A, values=True), 0).gather():
+        assert np.array_equal(whole.distances, dijkstra(A, indices=0))
+        assert np.array_equal(whole.parents, sssp(A, 0).parents)
+
+
+def tiny_and_wide_by_weight(grid, _):
+    for engine in ENGINES:
+        check(spread(grid, A := sp.csr_array((1, 1)), values=True), A, 0, engine)
+        check(spread(grid, A := weighted(path_graph(3)), values=True), A, 0, engine)
+    with patched((csr, "NARROW_IDS", 0), (csr, "NARROW_OFFSETS", 0)):
+        check(spread(grid, A := weighted(rmat(6), "zeros"), values=True), A, 2)
+
+
+def the_result_by_weight(grid, _):
+    A, sources = weighted(random_graph(200, 500, 4), "ties"), [3, 150]
+    D, alone = spread(grid, A, values=True), sssp(A, sources)
+    result = sssp(D, sources)
+    for v in 3, int(np.argmax(alone.distances)), int(np.argmax(alone.parents)):
+        for method in "distance_of", "parent_of", "path_to":
+            assert getattr(result, method)(v) == getattr(alone, method)(v)
+    if grid.rank == 0:  # No other rank need take part.
+        assert repr(result) == repr(alone).replace("<", "<Dist")
+    with patched((grid_result, "ROWS_AT_ONCE", 16)):
+        rows = [row for batch in inside(result).in_order() for row in zip(*batch, strict=True)]
+    assert rows == [*zip(*next(inside(alone).in_order()), strict=True)] * (grid.rank == 0)
+    pairs = [(result, alone, name) for name in ("distances", "parents", "nearest_source")]
+    for ours, theirs, name in [
+        *pairs,
+        (bfs(D, sources), bfs(A, sources), "nearest_source"),
+    ] * HAS_GRAPHBLAS:
+        if (vector := getattr(ours, name).gather()) is not None:
+            indices, values = vector.to_coo()
+            assert np.array_equal(indices, np.flatnonzero(theirs.parents >= 0))
+            assert np.array_equal(values, getattr(theirs, name)[indices])
+
+
+def bad_weights_raise_everywhere(grid, _):
+    def chain(*values, **options):
+        mine = slice(grid.rank, None, grid.size)
+        tails = np.array([0, 150, 299])
+        return DistMatrix.from_edges(
+            grid, tails[mine], tails[::-1][mine], 300, values=np.array(values)[mine], **options
+        )
+
+    for values, message in [
+        ((1, 2, -3), "the edge 299 -> 0 has the negative weight -3"),
+        ((np.nan, 2, 3), "the weight of the edge 0 -> 299 is NaN"),
+        ((1, np.inf, 3), "the weight of the edge 150 -> 150 is infinite"),
+        ((2**52, 2**52, 1), r"more than 2\*\*53"),
+    ]:
+        for directed in True, False:
+            with pytest.raises(ValueError, match=message):
+                sssp(chain(*values), 0, directed=directed)
+    with pytest.raises(TypeError, match="weights must be real numbers"):
+        sssp(chain(1j, 2, 3), 0)
+    with pytest.raises(ValueError, match="this DistMatrix has no weights"):
+        sssp(spread(grid, path_graph(5)), 0)
+    if grid.size > 1:
+        with pytest.raises(ValueError, match="the arguments of sssp must be the same"):
+            sssp(chain(1, 2, 3), 0, limit=grid.rank)
+
+
+CASES = [
+    one_tree_by_weight,
+    pulling_by_weight,
+    stopping_early_by_weight,
+    queues_grow_on_the_grid,
+    tiny_and_wide_by_weight,
+    the_result_by_weight,
+    bad_weights_raise_everywhere,
+]
