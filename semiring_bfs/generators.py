@@ -14,7 +14,7 @@ import numpy as np
 from .checks import arguments
 from .foreign import SciPyMatrix
 from .runtime import memory, progress
-from .runtime.hashing import mix
+from .runtime.hashing import mix, mixed
 from .runtime.jit import helper, kernel
 from .runtime.threads import default_threads, over_ranges, worthwhile
 from .sparse import build
@@ -29,9 +29,11 @@ _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 _BATCH = 1024
 # Progress is reported after each slab of this many edges.
 _SLAB = 1 << 23
+# Weights are hashed this many at a time, in the cache.
+_HASHED = 1 << 16
 
 
-def rmat(scale: int, edgefactor: int = 16, seed: int = 0) -> SciPyMatrix:
+def rmat(scale: int, edgefactor: int = 16, seed: int = 0, *, weights: bool = False) -> SciPyMatrix:
     """Generate an undirected R-MAT graph with randomly permuted vertex ids.
 
     Parameters
@@ -42,11 +44,14 @@ def rmat(scale: int, edgefactor: int = 16, seed: int = 0) -> SciPyMatrix:
         Edges drawn per vertex, before self-loops and duplicates are removed.
     seed : int
         The same seed gives the same graph, on any number of threads or ranks.
+    weights : bool
+        Give each edge a weight that is uniform in [0, 1). The edges stay the same.
 
     Returns
     -------
     scipy.sparse.csr_array
-        Symmetric, with sorted indices and the value 1 (``int8``) for each edge.
+        Symmetric, with sorted indices and the value 1 (``int8``) for each edge, or its weight
+        (``float32``).
 
     Examples
     --------
@@ -58,10 +63,13 @@ def rmat(scale: int, edgefactor: int = 16, seed: int = 0) -> SciPyMatrix:
     0
     """
     scale, edgefactor, seed = checked_rmat(scale, edgefactor, seed)
-    n, m = 1 << scale, edgefactor << scale
+    n, m, weights = 1 << scale, edgefactor << scale, arguments.flag("weights", weights)
     memory.require(20 * m + 16 * n, f"an R-MAT graph of scale {scale} and edgefactor {edgefactor}")
     rows = build.from_edges(*rmat_edges(scale, seed, 0, m), (n, n), mirror=True, loops=False)
     matrix = rows.to_scipy(np.int8)
+    if weights:
+        parts = [edge_weights(seed, *ends) for ends in rows.batches(_HASHED)]
+        matrix.data = np.concatenate([np.empty(0, np.float32), *parts])
     matrix.indices.flags.writeable = True
     matrix.has_canonical_format = True
     return matrix
@@ -92,6 +100,32 @@ def rmat_edges(scale: int, seed: int, start: int, stop: int) -> tuple[np.ndarray
         if size > _SLAB:
             progress.report("generating", at + count, size)
     return tails, heads
+
+
+def edge_weights(seed: int, tails: np.ndarray, heads: np.ndarray) -> np.ndarray:
+    """A weight that depends only on the two ends of each edge, so a repeat does not lower it."""
+    low, high = (
+        ends.astype(np.uint64) for ends in (np.minimum(tails, heads), np.maximum(tails, heads))
+    )
+    return _uniform(mixed(low * _GOLDEN + _weight_key(seed)) + high * _GOLDEN)
+
+
+def tuple_weights(seed: int, start: int, stop: int) -> np.ndarray:
+    """Graph500's weights: one of its own for each of the edges start … stop − 1."""
+    weights, key = np.empty(stop - start, np.float32), _weight_key(seed)
+    for at in range(start, stop, _HASHED):
+        numbers = np.arange(at, min(at + _HASHED, stop), dtype=np.uint64)
+        weights[at - start :][:_HASHED] = _uniform(numbers * _GOLDEN + key)
+    return weights
+
+
+def _weight_key(seed: int) -> np.uint64:
+    return np.random.SeedSequence(seed).generate_state(6, np.uint64)[5]
+
+
+def _uniform(counters: np.ndarray) -> np.ndarray:
+    """A float32 in [0, 1) from 24 bits of each counter's hash."""
+    return (mixed(counters) >> np.uint64(40)).astype(np.float32) / np.float32(1 << 24)
 
 
 @kernel

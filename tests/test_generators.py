@@ -1,8 +1,10 @@
 import numpy as np
 import pytest
+import scipy.sparse as sp
+from scipy.stats import kstest
 
 from semiring_bfs import rmat
-from semiring_bfs.generators import rmat_edges
+from semiring_bfs.generators import rmat_edges, tuple_weights
 
 
 def test_rmat_is_a_simple_symmetric_graph():
@@ -46,3 +48,19 @@ def test_sizes_are_checked():
         rmat(40)
     with pytest.raises(ValueError, match="scale"):
         rmat(-1)
+
+
+def test_weights_are_uniform_and_symmetric_and_leave_the_edges_alone():
+    A, plain = rmat(12, seed=3, weights=True), rmat(12, seed=3)
+    assert np.array_equal(A.indices, plain.indices)
+    assert (A != A.T).nnz == 0
+    assert 0 <= A.data.min() <= A.data.max() < 1
+    assert kstest(sp.triu(A).data, "uniform").pvalue > 0.001
+    assert rmat(0, weights=True).dtype == A.dtype == np.float32
+
+
+def test_the_weights_of_tuples_do_not_depend_on_their_shares():
+    whole = tuple_weights(5, 0, 200_000)
+    assert np.array_equal(whole[70_001:], tuple_weights(5, 70_001, 200_000))
+    assert kstest(whole, "uniform").pvalue > 0.001
+    assert not np.array_equal(whole, tuple_weights(6, 0, 200_000))

@@ -152,7 +152,7 @@ class DistMatrix(MatrixAlgebra, GraphFace[GridGraph]):
             The ranks over which the matrix is distributed.
         matrix : graph or None
             On `root`, anything that `bfs` takes; the other ranks pass None. A matrix keeps its
-            values. A NetworkX graph or a `Graph` keeps its labels, and has no values.
+            values. A NetworkX graph keeps its labels, and a `Graph` its labels and any weights.
         root : int
             The rank that holds the graph.
         storage : {"auto", "csr", "dcsc"}
@@ -191,7 +191,7 @@ class DistMatrix(MatrixAlgebra, GraphFace[GridGraph]):
             warning if several columns could be the weights, or if a number such as 1.250 stays in
             doubt.
         **options
-            The options of `read_graph`.
+            The options of `read_graph`. Its `weights` is `values`, checked at once as weights.
 
         Examples
         --------
@@ -201,13 +201,21 @@ class DistMatrix(MatrixAlgebra, GraphFace[GridGraph]):
         """
         with ranks_of(grid).collective_errors():
             checked = checked_options(**options, values=values)
-        matrix = reading.read(ranks_of(grid), storage, path, checked)
+        as_weights = options.get("weights") is not None and values is False
+        matrix = reading.read(ranks_of(grid), storage, path, checked, as_weights)
         warn_of_doubts(os.fsdecode(path), matrix.notes)
         return face(cls, matrix)
 
     @classmethod
     def rmat(
-        cls, grid: Grid, scale: int, edgefactor: int = 16, seed: int = 0, *, storage: str = "auto"
+        cls,
+        grid: Grid,
+        scale: int,
+        edgefactor: int = 16,
+        seed: int = 0,
+        *,
+        weights: bool = False,
+        storage: str = "auto",
     ) -> "DistMatrix":
         """The graph of `semiring_bfs.rmat`, generated on all ranks at once. Collective.
 
@@ -215,16 +223,13 @@ class DistMatrix(MatrixAlgebra, GraphFace[GridGraph]):
         ----------
         grid : Grid
             The ranks over which the matrix is distributed.
-        scale : int
-            The graph has 2**scale vertices.
-        edgefactor : int
-            The number of edges generated per vertex.
-        seed : int
-            The same seed gives the same graph on any grid.
+        scale, edgefactor, seed, weights
+            As for `semiring_bfs.rmat`. The same seed gives the same graph on any grid.
         storage : {"auto", "csr", "dcsc"}
             The format of the blocks; see `DistMatrix`.
         """
-        return face(cls, edge_sources.rmat(ranks_of(grid), scale, edgefactor, seed, storage))
+        matrix = edge_sources.rmat(ranks_of(grid), scale, edgefactor, seed, weights, storage)
+        return face(cls, matrix)
 
     @property
     def grid(self) -> Grid:

@@ -26,6 +26,7 @@ def read_graph(
     header: bool | None = None,
     drop_zeros: bool = False,
     delimiter: str | None = None,
+    weights: bool | int | str | None = None,
 ) -> Graph:
     """Read a graph file, plain or compressed. Its vertices keep the file's own ids.
 
@@ -46,6 +47,9 @@ def read_graph(
         Whether to leave out the edges whose weight is zero.
     delimiter : str, optional
         What stands between an edge list's fields; ``" "`` is any run of spaces and tabs.
+    weights : bool, int or str, optional
+        True keeps the file's weights, for `sssp`. A name picks a column or an attribute, and a
+        number a column, from 0. By default the Graph keeps none.
 
     Returns
     -------
@@ -72,7 +76,9 @@ def read_graph(
     >>> G.labels.tolist(), G.nnz
     (['Basel', 'Bern', 'Paris'], 2)
     """
-    options = checked_options(format, directed, columns, header, drop_zeros, delimiter)
+    options = checked_options(
+        format, directed, columns, header, drop_zeros, delimiter, weights=weights
+    )
     graph = read(path, options)
     warn_of_doubts(file_name(path), graph.notes)
     return face(Graph, graph)
@@ -84,11 +90,12 @@ def write_graph(A: GraphLike, path: str | os.PathLike[str]) -> None:
     Parameters
     ----------
     A : graph or matrix
-        Anything that `bfs` takes on one machine.
+        Anything that `bfs` takes on one machine. The weights are written if it is a `Graph` that
+        keeps them, such as ``Graph(A, weights=True)``.
     path : str or os.PathLike
         The file to write. It ends in .npz, .parquet, .mtx, .csv, .tsv, .txt, .el, .edges or
-        .edgelist. Only .npz keeps both labels and isolated vertices, and no format keeps weights.
-        Add .gz, .bz2, .xz or .zst to compress text.
+        .edgelist. Only .npz keeps both labels and isolated vertices. Add .gz, .bz2, .xz or
+        .zst to compress text.
 
     Warns
     -----
@@ -108,5 +115,5 @@ def write_graph(A: GraphLike, path: str | os.PathLike[str]) -> None:
     Bern,Basel
     """
     write.check_output(name := file_name(path), write.GRAPH_FILES)
-    for note in write.write_graph(inside(Graph(A)), name):
+    for note in write.write_graph(inside(A if isinstance(A, Graph) else Graph(A)), name):
         warnings.warn(f"{name}: {note}", stacklevel=2)

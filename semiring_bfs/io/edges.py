@@ -30,7 +30,6 @@ class Options(NamedTuple):
     drop_zeros: bool
     delimiter: str | None
     #: Which weights to keep: none (False), the file's (True), or those of a column or an attribute.
-    #: `read_graph` keeps none.
     values: bool | int | str = False
     #: How to read weights such as 1.250. A first reading of the file decides that.
     marks: Marks = Marks()
@@ -134,7 +133,7 @@ class Edges:
         """Raise if weights were asked for, and some edges have none."""
         lacking = (part.values is None and part.tally["rows"] for part in self.parts)
         if options.values is not False and any(lacking):
-            raise FileFault(f"values= finds no weights in {self.form}")
+            raise FileFault(f"weights= finds no weights in {self.form}")
 
     def options_to_read_again(self, options: Options, tally: Counter[str]) -> Options | None:
         """The options for a second reading, if the first misread a header or the weights."""

@@ -13,6 +13,7 @@ from ..checks.values import shown
 from ..choices import FORMATS
 from ..model.local_graph import LocalGraph, block_of
 from ..model.names import Names
+from ..model.weighted_inputs import of_edges
 from ..runtime.communicator import Share
 from ..sparse import build
 from . import relabel
@@ -39,17 +40,38 @@ _READERS = {
 def read(path: object, options: Options) -> LocalGraph:
     """Read a whole file into a graph. This is `read_graph` once its options are checked."""
     with opened(path) as source:
-        edges = read_edges(source, options, Share())
+        is_weighted = options.values is not False
+        edges = (
+            read_with_weights(source, options)
+            if is_weighted
+            else read_edges(source, options, Share())
+        )
         if isinstance(edges, LocalGraph):
             return edges
-        (tails, heads), names, directed, notes = listed(edges, source, options)
+        arrays, names, directed, notes = listed(edges, source, options)
         mirror = edges.mirrored or not directed
-        rows = build.from_edges(tails, heads, (names.n, names.n), mirror=mirror)
-        del tails, heads
-        graph = LocalGraph(block_of(rows, mirror), names, directed, tuple(notes))
+        if is_weighted:
+            graph = _with_weights(arrays, names, directed, mirror, options)
+        else:
+            rows = build.from_edges(arrays.pop(0), arrays.pop(), (names.n, names.n), mirror=mirror)
+            graph = LocalGraph(block_of(rows, mirror), names, directed)
+        graph.notes = tuple(notes)
         if options.directed is None and not graph.block.symmetric and graph.seems_one_way():
             graph.notes += (ONE_WAY,)
         return graph
+
+
+def _with_weights(
+    arrays: list[np.ndarray], names: Names, directed: bool, mirror: bool, options: Options
+) -> LocalGraph:
+    """The graph of a file's tails, heads and values. A file without edges lists no values."""
+    tails, heads, values = [*arrays, np.empty(0)][:3]
+    try:
+        graph = of_edges((tails, heads, values), names, directed, mirror=mirror)
+    except (TypeError, ValueError) as error:
+        raise FileFault(str(error)) from None
+    graph.weights_name = options.values
+    return graph
 
 
 def read_with_weights(source: Source | Folder, options: Options) -> Edges:
@@ -114,8 +136,8 @@ def read_edges(source: Source | Folder, options: Options, share: Share) -> Edges
         return parts.read(source, options, share, in_parquet=reader == "parquet")
     if not isinstance(options.values, bool) and reader not in _WITH_NAMED_WEIGHTS:
         raise FileFault(
-            f"values={shown(options.values)} is for tables, and this is in {format} format; "
-            "values=True takes its weights, if it has any"
+            f"weights={shown(options.values)} is for tables, and this is in {format} format; "
+            "weights=True takes its weights, if it has any"
         )
     is_table, is_delimited = reader in _TABLES, reader in ("edgelist", "parquet", "adjacency")
     if (options.columns and not is_table) or (options.delimiter and not is_delimited):
@@ -134,6 +156,7 @@ def checked_options(
     drop_zeros: object = False,
     delimiter: str | None = None,
     values: object = False,
+    weights: object = None,
 ) -> Options:
     """Check the arguments of `read_graph` or `DistMatrix.read`, and gather them in `Options`."""
     if format is not None:
@@ -145,10 +168,9 @@ def checked_options(
     is_delimiter = isinstance(delimiter, str) and re.fullmatch(_DELIMITER, delimiter)
     if delimiter is not None and not is_delimiter:
         raise ValueError(f"delimiter must be a tab, a space or punctuation, not {shown(delimiter)}")
-    if values is None or isinstance(values, bool | np.bool_):
-        values = bool(values)
-    elif not isinstance(values, str):
-        values = arguments.integer("values", values, 0)
+    values, weights = _which_weights("values", values), _which_weights("weights", weights)
+    if values is not False and weights is not False:
+        raise ValueError("give weights= or values=, but not both")
     return Options(
         format,
         None if directed is None else arguments.flag("directed", directed),
@@ -156,5 +178,11 @@ def checked_options(
         None if header is None else arguments.flag("header", header),
         arguments.flag("drop_zeros", drop_zeros),
         delimiter or {"csv": ",", "tsv": "\t"}.get(format or ""),
-        values,
+        values if weights is False else weights,
     )
+
+
+def _which_weights(name: str, value: object) -> bool | int | str:
+    if value is None or isinstance(value, bool | np.bool_):
+        return bool(value)
+    return value if isinstance(value, str) else arguments.integer(name, value, 0)

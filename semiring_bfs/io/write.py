@@ -112,26 +112,53 @@ def _storable(graph: LocalGraph) -> tuple[LocalGraph, list[str]]:
     if len({*plain}) < len(plain):
         twice = Counter(plain).most_common(1)[0][0]
         raise ValueError(f"two vertices would both be written as {shown(twice)}; rename one")
-    return LocalGraph(graph.block, ObjectLabels(plain), graph.directed), notes
+    return LocalGraph(graph.block, ObjectLabels(plain), graph.directed).with_weights_of(
+        graph
+    ), notes
 
 
-def _edges(graph: LocalGraph) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-    """Batches of (tails, heads), at least one; an undirected edge comes once, with tail ≥ head."""
-    done = 0
+def _edges(graph: LocalGraph) -> Iterator[list[np.ndarray]]:
+    """Batches of tails, heads and any weights; an undirected edge comes once, with tail ≥ head.
+
+    There is at least one batch.
+    """
+    done, weights = 0, [graph.weights.by_column()] if graph.has_weights else []
     for tails, heads in graph.block.A.batches(_BATCH):
-        yield (tails, heads) if graph.directed else (tails[tails >= heads], heads[tails >= heads])
+        batch = [
+            tails,
+            heads,
+            *(graph.weights.as_given(w[done : done + len(tails)]) for w in weights),
+        ]
+        yield batch if graph.directed else [array[tails >= heads] for array in batch]
         done += len(tails)
         progress.report("writing", done, graph.nnz)
     if not done:
-        yield np.empty(0, np.int64), np.empty(0, np.int64)
+        yield [np.empty(0, np.int64)] * 2 + [graph.weights.as_given(w) for w in weights]
+
+
+def _weight_fields(delimiter: str, weights: list[np.ndarray]) -> list[ArrowArray | str]:
+    """The end of each row, if there are weights. A whole float keeps its point, and so its type."""
+    if not weights or weights[0].dtype.kind != "f":
+        return [delimiter, *weights] * len(weights)
+    return [
+        delimiter,
+        pc.replace_substring_regex(pa.array(weights[0]).cast(pa.large_string()), r"^\d+$", r"\0.0"),
+    ]
 
 
 def _matrix_market(graph: LocalGraph, file: IO[bytes]) -> list[str]:
     symmetry = "general" if graph.directed else "symmetric"
-    file.write(f"%%MatrixMarket matrix coordinate pattern {symmetry}\n".encode())
+    field = (
+        "pattern"
+        if not graph.has_weights
+        else "integer"
+        if graph.weights.range.are_integers
+        else "real"
+    )
+    file.write(f"%%MatrixMarket matrix coordinate {field} {symmetry}\n".encode())
     file.write(f"{graph.n} {graph.n} {graph.edges}\n".encode())
-    for tails, heads in _edges(graph):
-        file.write(_joined(tails + 1, " ", heads + 1, "\n"))
+    for tails, heads, *weights in _edges(graph):
+        file.write(_joined(tails + 1, " ", heads + 1, *_weight_fields(" ", weights), "\n"))
     if graph.names.labels is None:
         return ["Matrix Market counts from 1, so vertex v is written as v + 1"]
     if np.array_equal(graph.names.labels, np.arange(1, graph.n + 1)):
@@ -145,16 +172,18 @@ def _edge_list(graph: LocalGraph, file: IO[bytes], delimiter: str) -> list[str]:
     if graph.n and isinstance(names[0], str):
         texts = spelling.spelled_apart(names.tolist(), for_spreadsheets=delimiter != " ")
         labels, notes = pa.array(spelling.quoted(texts), pa.large_string()), _lost(names, texts)
-    header, end = ["source", "target"], "\n"
+    header, end = ["source", "target", "weight"][: 2 + graph.has_weights], "\n"
     if delimiter == " ":
         file.write(f"# {'Directed' if graph.directed else 'Undirected'} graph\n".encode())
     elif not graph.directed:
         header, end = [*header, "type"], f"{delimiter}undirected\n"
-    # Above text ids a header is needed, or a first edge could be mistaken for one.
-    if delimiter != " " or not pa.types.is_integer(labels.type):
+    # Above text ids a header is needed, or a first edge could be mistaken for one; and above
+    # weights, or a first edge could be mistaken for the counts.
+    if delimiter != " " or graph.has_weights or not pa.types.is_integer(labels.type):
         file.write(f"{delimiter.join(header)}\n".encode())
-    for tails, heads in _edges(graph):
-        file.write(_joined(labels.take(tails), delimiter, labels.take(heads), end))
+    for tails, heads, *weights in _edges(graph):
+        ends = labels.take(tails), delimiter, labels.take(heads)
+        file.write(_joined(*ends, *_weight_fields(delimiter, weights), end))
     return notes
 
 
@@ -176,9 +205,10 @@ def _parquet_edges(graph: LocalGraph, file: IO[bytes]) -> None:
     labels = _typed(_all(graph.names))
     integers = not graph.n or isinstance(graph.names.name(0), int)
     metadata = {DIRECTED: json.dumps(graph.directed), INTEGER_IDS: json.dumps(integers)}
+    columns = ["source", "target", "weight"][: 2 + graph.has_weights]
     tables = (
-        pa.table({"source": labels.take(tails), "target": labels.take(heads)}, metadata=metadata)
-        for tails, heads in _edges(graph)
+        pa.table([labels.take(tails), labels.take(heads), *weights], columns, metadata=metadata)
+        for tails, heads, *weights in _edges(graph)
     )
     _parquet(file, tables)
 

@@ -65,6 +65,14 @@ class Weights:
         if not self.AT.by_weight:
             self._AT = sorted_by_weight(self.AT, threads)
 
+    def by_column(self) -> np.ndarray:
+        """The weights of a kept block, in the order of its pattern."""
+        return build_weighted.canonical(self.A).weights if self.A.by_weight else self.A.weights
+
+    def as_given(self, weights: np.ndarray) -> np.ndarray:
+        """Some of the weights as int64 if they were given as integers, and else as float64."""
+        return np.abs(weights).astype(np.int64 if self.range.are_integers else np.float64)
+
     def transposed(self) -> "Weights":
         """The weights of the reversed edges. They share these arrays."""
         if self.symmetric:

@@ -240,11 +240,11 @@ def test_the_library_that_is_named_reads_it(read, tmp_path, content, advice, loa
 @pytest.mark.parametrize(
     ("content", "values", "advice", "edited", "then"),
     [
-        ("u,v,Id\n1,2,1250\n", True, "give values= its name or its position from 0", None, 2),
+        ("u,v,Id\n1,2,1250\n", True, "give weights= its name or its position from 0", None, 2),
         ("1 2 1250\n", "km", "no header, so give their numbers", None, 2),
-        ("1 2 8 1250\n", True, "values=3 takes the other", None, 3),
-        ("p sp 2 1\na 1 2 1250\n", "km", "values=True takes its weights", None, True),
-        (",a,b\na,0,1250\nb,0,0\n", "a", "pass values=True", None, True),
+        ("1 2 8 1250\n", True, "weights=3 takes the other", None, 3),
+        ("p sp 2 1\na 1 2 1250\n", "km", "weights=True takes its weights", None, True),
+        (",a,b\na,0,1250\nb,0,0\n", "a", "pass weights=True", None, True),
         ("1 2 {'km': 1250}\n", 2, "give an attribute's name", None, "km"),
         ("u,v,w\n1,2,1,250\n", True, "in quotes", 'u,v,w\n1,2,"1,250"\n1,2,9999.5\n', True),
         ("u,v,w\n1,2,1250,7\n", True, "name every column", "u,v,w,n\n1,2,1250,7\n", True),

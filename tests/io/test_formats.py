@@ -232,7 +232,7 @@ FAULTS = [
     (parquet(a=[1], b=[1])[:-5], {}, "damaged or cut short"),
     (saved(np.savez, a=np.eye(2)), {}, "save_npz"),
     (saved(np.savez, format=np.array([{}])), {}, "pickled"),
-    (saved(np.savez, semiring_bfs_version=2), {}, "version is 2; upgrade"),
+    (saved(np.savez, semiring_bfs_version=3), {}, "version is 3; upgrade"),
     (saved(zipped, {"a.txt": "1 2", "b.txt": "2 3"}), {}, "several files"),
     (saved(zipped, {"a": "1 2"}).replace(b"a", b"\0"), {}, "holds no graph file"),
     (saved(zipped, {"[Content_Types].xml": ""}), {}, "save it as CSV"),

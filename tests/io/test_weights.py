@@ -135,7 +135,7 @@ def test_one_decision_for_every_format_and_caller(weights, read, names, taken, r
         return
     found, doubt = weights(content)
     assert (found, rival in doubt if rival else doubt == "") == (columns[taken], True)
-    for name in re.findall("values='(.*?)'", doubt):
+    for name in re.findall("weights='(.*?)'", doubt):
         assert weights(content, name) == (columns[name], "")
     if rival:
         with pytest.warns(UserWarning, match=rival):

@@ -7,7 +7,7 @@ transposes that.
 import numpy as np
 
 from ...display.text import counted
-from ...sparse import build
+from ...sparse import build, build_weighted
 from ...sparse.block import Block
 from ...sparse.csr import CSR
 from ...sparse.transposition import transpose
@@ -19,6 +19,8 @@ from .delivery import Supply, deliver
 # The storage "auto" means DCSC if less than this fraction of the rows have entries. CSR spends up
 # to 12 bytes on every row. DCSC spends about as much on every non-empty row, but is slower.
 DCSC_BELOW = 1 / 8
+# From this many floats on, kernels sort them sooner than NumPy does.
+_MANY = 1 << 20
 
 
 def build_block(
@@ -94,6 +96,14 @@ def _least_values(rows: np.ndarray, cols: np.ndarray, values: np.ndarray) -> np.
     ascending = (rows[1:] > rows[:-1]) | ((rows[1:] == rows[:-1]) & (cols[1:] > cols[:-1]))
     if ascending.all():  # As from a scattered CSR matrix.
         return values
+    if (
+        values.dtype in (np.float32, np.float64)
+        and len(values) >= _MANY
+        and not np.isnan(values).any()
+    ):
+        shape = int(rows.max()) + 1, int(cols.max()) + 1
+        if shape[0] <= len(values):  # The sort by buckets has an array over the rows.
+            return build_weighted.from_edges((rows, cols, values), shape).weights
     if rows.itemsize == 4:  # One key sorts several times faster than two.
         order = np.argsort(rows.astype(np.uint64) << 32 | cols)
     else:

@@ -11,7 +11,7 @@ import numpy as np
 from ...checks import arguments
 from ...checks.values import ids_of
 from ...foreign import GraphLike, Numbers
-from ...generators import checked_rmat, rmat_edges
+from ...generators import checked_rmat, edge_weights, rmat_edges
 from ...model import inputs
 from ...model.face import Face, argument
 from ...model.local_graph import LocalGraph
@@ -26,6 +26,8 @@ from ..comm.index_map import GridIndexMap
 from ..comm.process_grid import ProcessGrid
 from .grid_graph import GridGraph
 from .names import GridNames
+
+_SINGLE = np.dtype(np.float32)
 
 
 def from_edges(
@@ -64,30 +66,45 @@ def scatter(ranks: ProcessGrid, A: GraphLike, root: int, storage: str) -> GridGr
     return graph
 
 
-def rmat(ranks: ProcessGrid, scale: int, edgefactor: int, seed: int, storage: str) -> GridGraph:
+def rmat(
+    ranks: ProcessGrid, scale: int, edgefactor: int, seed: int, weights: bool, storage: str
+) -> GridGraph:
     """Generate an undirected R-MAT graph, each rank a share of the edges. Collective."""
     with ranks.collective_errors():
         scale, edgefactor, seed = checked_rmat(scale, edgefactor, seed)
+        weights = arguments.flag("weights", weights)
     ranks.check_same("scale, edgefactor and seed", scale, edgefactor, seed)
+    ranks.check_same("weights", weights)
     n, m = 1 << scale, edgefactor << scale
-    ranks.require_to_build(Footprint(n, n, 2 * m), f"an R-MAT graph of scale {scale}")
+    ranks.require_to_build(Footprint(n, n, 2 * m, 4 * weights), f"an R-MAT graph of scale {scale}")
     start, stop = ranks.share.of(0, m)
     sampled = sample_size(ranks.size) // ranks.size + 1
     sample = rmat_edges(scale, seed, start, min(stop, start + sampled))
     index_map = GridIndexMap.by_edges(ranks, n, *sample, mirror=True)
     starts = range(start, stop, size := batch_size(ranks))
-    batches = (rmat_edges(scale, seed, at, min(at + size, stop)) for at in starts)
-    supply = Supply(batches, stop - start, mirror=True, loops=False)
-    return GridGraph.of(index_map, supply, storage, directed=False)
+    edges = (rmat_edges(scale, seed, at, min(at + size, stop)) for at in starts)
+    batches = ((*ends, edge_weights(seed, *ends)) if weights else ends for ends in edges)
+    supply = Supply(
+        batches, stop - start, mirror=True, loops=False, dtype=_SINGLE if weights else None
+    )
+    graph = GridGraph.of(index_map, supply, storage, directed=False)
+    return graph.weighted(True) if weights else graph
 
 
-def from_tuples(
-    ranks: ProcessGrid, tails: np.ndarray, heads: np.ndarray, n: int, storage: str
-) -> GridGraph:
-    """An undirected graph of each rank's unchecked edges, without their self-loops. Collective."""
-    index_map = GridIndexMap.by_edges(ranks, n, tails, heads, mirror=True)
-    supply = Supply(_in_batches(ranks, tails, heads), len(tails), mirror=True, loops=False)
-    return GridGraph.of(index_map, supply, storage, directed=False)
+def from_tuples(ranks: ProcessGrid, tuples: Batch, n: int, storage: str) -> GridGraph:
+    """An undirected graph of each rank's unchecked edges, without their self-loops. Collective.
+
+    `tuples` holds their tails, their heads and any float32 weights.
+    """
+    index_map, dtype = (
+        GridIndexMap.by_edges(ranks, n, tuples[0], tuples[1], mirror=True),
+        _SINGLE if tuples[2:] else None,
+    )
+    supply = Supply(
+        _in_batches(ranks, *tuples), len(tuples[0]), mirror=True, loops=False, dtype=dtype
+    )
+    graph = GridGraph.of(index_map, supply, storage, directed=False)
+    return graph.weighted(True) if tuples[2:] else graph
 
 
 def _from_arrays(
@@ -112,7 +129,7 @@ def _in_batches(ranks: ProcessGrid, *arrays: np.ndarray) -> Iterator[Batch]:
 
 
 def _weighted_edges(A: GraphLike) -> tuple[list[np.ndarray], Names, bool]:
-    """An input's tails, heads and, for a matrix, values; its names; and whether it is directed."""
+    """An input's tails, heads and any values; its names; and whether it is directed."""
     if inputs.is_scipy(A):
         from scipy.sparse import coo_array
 
@@ -134,4 +151,5 @@ def _weighted_edges(A: GraphLike) -> tuple[list[np.ndarray], Names, bool]:
         A = argument(A, LocalGraph, "the matrix must be on one machine")
     graph = A if isinstance(A, LocalGraph) else LocalGraph.copy_of(A, True)
     rows = graph.block.A
-    return [rows.entry_rows(), rows.indices], graph.names, graph.directed
+    weights = [graph.weights.as_given(graph.weights.by_column())] if graph.has_weights else []
+    return [rows.entry_rows(), rows.indices, *weights], graph.names, graph.directed

@@ -75,6 +75,9 @@ class GridGraph(Adjacency):
             self.rebuilt = self.original._from_reverses(mirror=False)  # noqa: SLF001
         return self.rebuilt or self
 
+    def backwards(self) -> "GridGraph":
+        return self.reverse().searchable()
+
     def symmetrized(self) -> "GridGraph":
         if self.original:
             return self.original.symmetrized()
@@ -101,9 +104,14 @@ class GridGraph(Adjacency):
         if not graph.has_weights:
             graph.weights = weighing.weights_of(graph.matrix, graph.names)
         # A matrix whose pattern is declared symmetric may still have two values for an edge.
-        if directed or graph is not (self.original or self) or graph._has_symmetric_weights:  # noqa: SLF001
+        if directed or graph is not (self.original or self) or graph.has_symmetric_weights():
             return graph
         return graph._mirrored.weighted(True)  # noqa: SLF001
+
+    def has_symmetric_weights(self) -> bool:
+        return self.weights.derived(
+            "is symmetric", lambda: np.bool_(weighing.are_symmetric(self.matrix, self.weights))
+        ).item()
 
     def weighted_plan(self, request: Request) -> Plan:
         is_equal = self.weights.range.lightest == self.weights.range.heaviest
@@ -133,10 +141,6 @@ class GridGraph(Adjacency):
         degrees = np.zeros(index_map.own_size, np.int64)
         np.add.at(degrees, *self.ranks.column.route(owners // self.ranks.shape[1], local, lengths))
         return degrees
-
-    @cached
-    def _has_symmetric_weights(self) -> bool:
-        return weighing.are_symmetric(self.matrix, self.weights)
 
     @cached
     def _mirrored(self) -> "GridGraph":

@@ -24,8 +24,25 @@ from .same_file import check_one_file
 _Share = tuple[Edges, list[str], list[str]]
 
 
-def read(ranks: ProcessGrid, storage: str, path: object, options: Options) -> GridGraph:
-    """`DistMatrix.read`, once its options are checked. Collective."""
+def read(
+    ranks: ProcessGrid, storage: str, path: object, options: Options, as_weights: bool = True
+) -> GridGraph:
+    """`DistMatrix.read`, once its options are checked. Collective.
+
+    Any values are checked `as_weights` now, or else by the first search that takes them as such.
+    """
+    graph = _read(ranks, storage, path, options)
+    graph.weights_name = options.values
+    if ranks.any(as_weights) and options.values is not False:
+        try:
+            graph.weighted(True)
+        except (TypeError, ValueError) as error:
+            with ranks.collective_errors():
+                raise ValueError(f"{reading.file_name(path)}: {error}") from None
+    return graph
+
+
+def _read(ranks: ProcessGrid, storage: str, path: object, options: Options) -> GridGraph:
     is_pipe, parts = check_one_file(ranks, path)
     ranks.check_same("the options for reading", options)
     if not is_pipe and ranks.size > 1:

@@ -32,7 +32,9 @@ def read(source: Source, options: Options, share: Share, sample: Sample | None =
     if share.parts > 1:
         raise NotShareable
     if not isinstance(options.values, bool):
-        raise FileFault(f"values={shown(options.values)} is for tables of edges; pass values=True")
+        raise FileFault(
+            f"weights={shown(options.values)} is for tables of edges; pass weights=True"
+        )
     sample = sample or sample_of(text.lines(source))
     readers = {"adjmatrix": _matrix, "edgeindex": _edge_index}
     return readers.get(options.format or "", _lists)(source, sample, options)

@@ -33,7 +33,7 @@ def weight_attribute(
     """The attribute that holds the weights, if any does, and any doubt about that choice."""
     header = [*dict.fromkeys(key for edge in edges for key in edge if isinstance(key, str))]
     if not isinstance(options.values, bool | str):
-        raise FileFault(f"values={options.values} is for tables; give an attribute's name")
+        raise FileFault(f"weights={options.values} is for tables; give an attribute's name")
     if not header:
         return None, None
     rows = [[_as_text(edge.get(key)) for key in header] for edge in edges[:TOP_ROWS]]

@@ -9,7 +9,7 @@ from typing import IO, Any
 
 import numpy as np
 
-from ...model.inputs import scipy_entries
+from ...model.inputs import pattern_of, scipy_entries
 from ...model.local_graph import LocalGraph
 from ...model.names import IntegerLabels, Names, ObjectLabels
 from ...runtime import memory
@@ -18,18 +18,21 @@ from ..edges import Edges, Options, of_matrix
 from ..errors import FileFault, NotShareable, parsing
 from ..source import Source
 
-VERSION = 1
+#: The latest format version, which only a file with weights has.
+VERSION = 2
 
 
 def write(graph: LocalGraph, file: IO[bytes]) -> None:
     """Write the members that docs/formats.md describes, uncompressed."""
     matrix, labels = graph.block.A.to_scipy(np.int8), graph.names.labels
+    if graph.has_weights:
+        matrix.data = graph.weights.as_given(graph.weights.by_column())
     members: dict[str, Any] = {
         "format": b"csr",
         "shape": matrix.shape,
         "_is_array": True,
         **{name: getattr(matrix, name) for name in ("data", "indices", "indptr")},
-        "semiring_bfs_version": VERSION,
+        "semiring_bfs_version": VERSION if graph.has_weights else 1,
         "directed": graph.directed,
     }
     if labels is not None and labels.dtype != object:
@@ -64,14 +67,19 @@ def _read(file: IO[bytes], options: Options) -> Edges | LocalGraph:
             raise FileFault(f"the matrix is {' x '.join(map(str, shape))}, not square")
         memory.require(16 * shape[0], f"the declared graph of {shape[0]:,} vertices")
         names, said = _names(members, shape[0]), bool(members.get("directed", True))
-        if options.values is not False and "semiring_bfs_version" in members:
-            raise FileFault("values= finds no weights in an .npz file of ours, which keeps none")
+        if options.values is not False and version < 2:
+            raise FileFault(
+                "weights= finds no weights in this .npz file, which was written without"
+            )
     file.seek(0)
     matrix = scipy.sparse.load_npz(file)
     directed = said if options.directed is None else options.directed
-    graph = LocalGraph.copy_of(matrix, directed and said)  # This checks the indices.
     if options.values is not False:
-        return Edges([of_matrix(*scipy_entries(matrix), names, options)], "SciPy .npz", names)
+        if matrix.format in ("csr", "csc"):
+            pattern_of(matrix, 1)  # SciPy's own conversions trust the indices.
+        parts = [of_matrix(*scipy_entries(matrix), names, options)]
+        return Edges(parts, "SciPy .npz", names, undirected=not said)
+    graph = LocalGraph.copy_of(matrix, directed and said)  # This checks the indices.
     zeros = 0 if matrix.format in ("bsr", "dia") else int(np.count_nonzero(matrix.data == 0))
     if zeros and options.drop_zeros:
         tails, heads, values = scipy_entries(matrix)

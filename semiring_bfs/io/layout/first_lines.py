@@ -14,6 +14,7 @@ from .names import Pair
 from .sample import Rows, Sample, is_number, split_rows
 
 _QUOTED = '"(?:[^"]|"")*"'
+_WEIGHT = r"[0-9]+(\.[0-9]+)?(e[+-][0-9]+)?"
 
 
 class TableLayout(NamedTuple):
@@ -46,13 +47,15 @@ def is_ours(sample: Sample) -> bool:
 def _our_layout(sample: Sample) -> TableLayout | None:
     first = sample.lines[0] if sample.lines else ""
     if sample.comments in (["# Directed graph"], ["# Undirected graph"]):
-        delimiter, headed = None, first == "source target"
+        delimiter, headed = None, first in ("source target", "source target weight")
         id = rf'({_QUOTED}|[^\s,;|"]+)' if headed else "-?[0-9]+"
-        edge = f"{id} {id}"
-    elif match := re.fullmatch(r"source([,\t])target(\1type)?", first):
+        edge = f"{id} {id}" + f" {_WEIGHT}" * first.endswith("weight")
+    elif match := re.fullmatch(r"source([,\t])target(\1weight)?(\1type)?", first):
         delimiter, headed = match[1], True
         id = rf'({_QUOTED}|-[0-9]+|[^\s,;|"=+@-][^\s,;|"]*)'
-        edge = delimiter.join([id, id, *["undirected"] * bool(match[2])])
+        edge = delimiter.join(
+            [id, id, *[_WEIGHT] * bool(match[2]), *["undirected"] * bool(match[3])]
+        )
     else:
         return None
     # A label may go on over several lines, of which the sample need not have all.

@@ -90,8 +90,8 @@ def weight_column(
     }
     if not ranks and options.values:
         listed = f" among {', '.join(map(shown, header[:10]))}" * bool(header)
-        way = "; if one holds them, give values= its name or its position from 0" * (width > 2)
-        raise FileFault(f"values=True finds no column of weights{listed}{way}")
+        way = "; if one holds them, give weights= its name or its position from 0" * (width > 2)
+        raise FileFault(f"weights=True finds no column of weights{listed}{way}")
     if not ranks:
         return None
     # Seconds since 1970 are weights only if nothing else is.
@@ -113,7 +113,7 @@ def _asked_for(wanted: int | str, header: Sequence[str], ends: Sequence[int], wi
     found = names.required(wanted, header)
     if found in ends or found >= width:
         what = "is an end of the edges" if found in ends else f"is past the table's {width} columns"
-        raise FileFault(f"the column of values={shown(wanted)} {what}")
+        raise FileFault(f"the column of weights={shown(wanted)} {what}")
     return found
 
 
@@ -228,8 +228,8 @@ def _doubt(best: Column, rank: Rank, rivals: list[Column], options: Options) -> 
         return None
     way = "name the right column weight"
     if options.values:
-        way = "".join(f"values={_argument(other)} takes the other, and " for other in rivals[:1])
-        way += f"values={_argument(best)} confirms this reading"
+        way = "".join(f"weights={_argument(other)} takes the other, and " for other in rivals[:1])
+        way += f"weights={_argument(best)} confirms this reading"
     return Doubt(f"the weights were taken from {_title(best)}, but {why}; {way}")
 
 
