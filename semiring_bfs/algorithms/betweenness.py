@@ -19,6 +19,8 @@ from ..foreign import GraphLike, Vertices
 from ..runtime.jobs import share_out
 from .multi_source import Replicated
 from .on_grid import OnGrid
+from .weighted import measures, paths
+from .weighted.sources import Sources
 
 
 def betweenness(
@@ -28,6 +30,7 @@ def betweenness(
     normalized: bool = True,
     directed: bool = True,
     threads: int | None = None,
+    weights: bool | str | None = None,
 ) -> Any:  # noqa: ANN401
     """The betweenness of every vertex, as NetworkX's ``betweenness_centrality`` defines it.
 
@@ -40,6 +43,9 @@ def betweenness(
         scaled up, so the results for the parts of a partition of the vertices add up to the whole.
     normalized : bool
         Divide by (n − 1)(n − 2). Otherwise an undirected graph's pairs count once, not twice.
+    weights : bool or str, optional
+        Measure by weight, as `sssp` does. By default every edge counts as 1. No edge on a shortest
+        path may have the weight 0.
 
     Returns
     -------
@@ -53,6 +59,9 @@ def betweenness(
     >>> betweenness(path, normalized=False).tolist()
     [0.0, 2.0, 2.0, 0.0]
     """
+    if by_weight := Sources.of(A, weights, directed, threads, "betweenness", normalized):
+        normalized = arguments.flag("normalized", normalized)
+        return weighted_betweenness_in(by_weight, by_weight.positions(sources), normalized)
     if grid := OnGrid.of(A, directed, threads, "betweenness", normalized):
         normalized = arguments.flag("normalized", normalized)
         divisor = _divisor(grid.graph.n, normalized, grid.directed)
@@ -82,6 +91,13 @@ def betweenness_in(replicated: Replicated, sources: np.ndarray, normalized: bool
         share_out(batches, count, threads)
     scores = replicated.comm.sum(np.sum([counter.scores for counter in counters], axis=0))
     return scores / _divisor(n, normalized, replicated.directed)
+
+
+def weighted_betweenness_in(s: Sources, sources: np.ndarray, normalized: bool) -> Any:  # noqa: ANN401
+    """The same by weight. Collective."""
+    return measures.per_vertex(
+        s, paths.dependencies(s, sources) / _divisor(s.graph.n, normalized, s.directed)
+    )
 
 
 def _divisor(n: int, normalized: bool, directed: bool) -> int:

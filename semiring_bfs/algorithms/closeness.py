@@ -17,10 +17,17 @@ from ..checks import arguments
 from ..foreign import GraphLike
 from .multi_source import Replicated, level_sums_from
 from .on_grid import OnGrid
+from .weighted import measures
+from .weighted.sources import Sources
 
 
 def closeness(
-    A: GraphLike, *, harmonic: bool = False, directed: bool = True, threads: int | None = None
+    A: GraphLike,
+    *,
+    harmonic: bool = False,
+    directed: bool = True,
+    threads: int | None = None,
+    weights: bool | str | None = None,
 ) -> Any:  # noqa: ANN401
     """The closeness of every vertex, as NetworkX's ``closeness_centrality`` defines it.
 
@@ -32,6 +39,8 @@ def closeness(
         As in `bfs`. On a `DistMatrix` the call is collective.
     harmonic : bool
         Give NetworkX's ``harmonic_centrality`` instead: the sum of the distances' inverses.
+    weights : bool or str, optional
+        Measure by weight, as `sssp` does. By default every edge counts as 1.
 
     Returns
     -------
@@ -47,6 +56,8 @@ def closeness(
     >>> closeness(path, harmonic=True).tolist()
     [1.5, 2.0, 1.5]
     """
+    if by_weight := Sources.of(A, weights, directed, threads, "closeness", harmonic):
+        return measures.closeness(by_weight, arguments.flag("harmonic", harmonic))
     if grid := OnGrid.of(A, directed, threads, "closeness", harmonic):
         return grid.run("closeness", arguments.flag("harmonic", harmonic))
     harmonic = arguments.flag("harmonic", harmonic)

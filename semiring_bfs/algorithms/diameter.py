@@ -11,6 +11,8 @@ the eccentricities of the vertices still open.
 `equations/eccentricity.py` gives the definition, which searches from every vertex.
 """
 
+from typing import Any
+
 import numpy as np
 
 from ..engines.fused.bounds import rounds
@@ -21,6 +23,8 @@ from . import directed_bounds
 from .eccentricity import eccentricity_in
 from .multi_source import Replicated
 from .on_grid import OnGrid
+from .weighted import measures
+from .weighted.sources import Sources
 
 BYTES_PER_VERTEX = 200
 # Once no more than this many vertices are open, a bound is kept for each pair of them. Four times
@@ -28,17 +32,25 @@ BYTES_PER_VERTEX = 200
 _FEW = 256
 
 
-def diameter(A: GraphLike, *, directed: bool = True, threads: int | None = None) -> int:
+def diameter(
+    A: GraphLike,
+    *,
+    directed: bool = True,
+    threads: int | None = None,
+    weights: bool | str | None = None,
+) -> Any:  # noqa: ANN401
     """The greatest finite distance between two vertices, exactly.
 
     Parameters
     ----------
     A, directed, threads
         As in `bfs`. On a `DistMatrix` the call is collective.
+    weights : bool or str, optional
+        Measure by weight, as `sssp` does. By default every edge counts as 1.
 
     Returns
     -------
-    int
+    int, or with weights float
         Pairs that no path joins are ignored. A graph without edges has the diameter 0.
 
     Examples
@@ -48,6 +60,8 @@ def diameter(A: GraphLike, *, directed: bool = True, threads: int | None = None)
     >>> diameter(ring), diameter(ring, directed=False)
     (3, 2)
     """
+    if by_weight := Sources.of(A, weights, directed, threads, "diameter"):
+        return measures.diameter(by_weight)
     if grid := OnGrid.of(A, directed, threads, "diameter"):
         return int(grid.run("diameter"))
     return diameter_in(Replicated.of(A, directed, threads))

@@ -8,13 +8,14 @@ runs multi-source BFS, which stores a column of F as the bits of one word.
 import sys
 from functools import partial
 from time import perf_counter
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from .. import choices
 from ..checks import arguments
 from ..engines.fused.multi_source import level_table
+from ..engines.min_plus.relaxation import FARTHEST
 from ..engines.numpy import SECONDS_PER_EDGE
 from ..foreign import GraphLike, Vertices
 from ..model.local_graph import LocalGraph, graph_of
@@ -29,6 +30,8 @@ from ..sparse.csr import signed_type
 from .bfs import Options, search
 from .methods import Search, in_numpy
 from .on_grid import OnGrid
+from .weighted import measures
+from .weighted.sources import Sources
 
 
 def distances(
@@ -39,8 +42,10 @@ def distances(
     max_depth: int | None = None,
     threads: int | None = None,
     engine: str = "auto",
+    weights: bool | str | None = None,
+    limit: float | None = None,
 ) -> Any:  # noqa: ANN401
-    """The number of edges on a shortest path from each source to every vertex.
+    """The number of edges, or the weight, of a shortest path from each source to every vertex.
 
     Parameters
     ----------
@@ -48,12 +53,17 @@ def distances(
         As in `bfs`. On a `DistMatrix` the call is collective.
     sources : iterable of vertices
         Their order and their repeats are kept.
+    weights : bool or str, optional
+        Measure by weight, as `sssp` does. By default every edge counts as 1.
+    limit : float, optional
+        With weights, vertices that are farther than this stay unreached.
 
     Returns
     -------
     numpy.ndarray or DistMatrix
-        One row of levels per source, indexed by position; −1 means unreached. On a grid, an
-        unreached vertex has no entry.
+        One row of levels per source, indexed by position; −1 means unreached. With weights, the
+        rows hold float64 distances, and ∞ means unreached. On a grid, an unreached vertex has no
+        entry.
 
     Examples
     --------
@@ -62,6 +72,15 @@ def distances(
     >>> distances(path, [1, 0]).tolist()
     [[-1, 0, 1], [0, 1, 2]]
     """
+    by_weight = Sources.of(A, weights, directed, threads, "distances", max_depth, engine, limit)
+    if (max_depth if by_weight else limit) is not None:
+        raise ValueError("max_depth counts edges, and goes without weights; limit goes with them")
+    if by_weight:
+        by_weight = by_weight._replace(engine=arguments.choice("engine", engine, choices.ENGINES))
+        farthest = FARTHEST if limit is None else arguments.distance_limit(limit)
+        return measures.distances(
+            by_weight, by_weight.graph.names.positions(sources), cast(float, farthest)
+        )
     if grid := OnGrid.of(A, directed, threads, "distances", max_depth, engine):
         arguments.choice("engine", engine, choices.ENGINES)
         return grid.run(

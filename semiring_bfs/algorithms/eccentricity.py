@@ -17,10 +17,17 @@ from ..plan import SEARCHES
 from ..sparse.csr import signed_type
 from .multi_source import Replicated, level_sums_from
 from .on_grid import OnGrid
+from .weighted import measures
+from .weighted.sources import Sources
 
 
 def eccentricity(
-    A: GraphLike, sources: Vertices = None, *, directed: bool = True, threads: int | None = None
+    A: GraphLike,
+    sources: Vertices = None,
+    *,
+    directed: bool = True,
+    threads: int | None = None,
+    weights: bool | str | None = None,
 ) -> Any:  # noqa: ANN401
     """The greatest finite distance from each source.
 
@@ -30,12 +37,14 @@ def eccentricity(
         As in `bfs`. On a `DistMatrix` the call is collective.
     sources : vertices, optional
         By default, every vertex.
+    weights : bool or str, optional
+        Measure by weight, as `sssp` does. By default every edge counts as 1.
 
     Returns
     -------
     numpy.ndarray or DistVector
-        An integer for each source, in the sources' order; by default, by position. Only a
-        `DistMatrix` without `sources` gives a `DistVector`.
+        An integer for each source, or with weights a float, in the sources' order; by default, by
+        position. Only a `DistMatrix` without `sources` gives a `DistVector`.
 
     Examples
     --------
@@ -46,6 +55,10 @@ def eccentricity(
     >>> eccentricity(path, [2, 1], directed=False).tolist()
     [2, 1]
     """
+    if by_weight := Sources.of(A, weights, directed, threads, "eccentricity", sources is None):
+        return measures.eccentricity(
+            by_weight, None if sources is None else by_weight.positions(sources)
+        )
     if grid := OnGrid.of(A, directed, threads, "eccentricity"):
         return grid.run("eccentricity", grid.positions(sources))
     replicated = Replicated.of(A, directed, threads)

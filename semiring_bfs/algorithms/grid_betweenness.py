@@ -10,9 +10,7 @@ from ..distributed.algebra.tall import Tall, TallProduct
 from ..distributed.graph.grid_graph import GridGraph
 from ..runtime import progress
 from ..runtime.simd import LANES
-
-# Past this, the inverse of a count of paths would lose digits.
-_MOST_PATHS = 1e300
+from .path_counts import check_path_count
 
 
 def scores(graph: GridGraph, sources: np.ndarray | None) -> np.ndarray:
@@ -44,10 +42,7 @@ def _paths(graph: GridGraph, product: TallProduct, sources: np.ndarray) -> list[
     level = Tall(local[lanes], np.eye(LANES)[lanes])
     product.mask.fill(0xFF)
     while most := graph.ranks.max(level.lines.max(initial=0)):
-        if most > _MOST_PATHS:
-            raise OverflowError(
-                "a pair of vertices has over 10^300 shortest paths, which only one machine counts"
-            )
+        check_path_count(float(most))
         sigma.append(level)
         product.flip_mask(level)
         level = product(level)

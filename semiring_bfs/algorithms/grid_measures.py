@@ -13,10 +13,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..distributed.algebra import statements
 from ..distributed.algebra.grid_vector import GridVector, from_sorted
-from ..distributed.algebra.tiled_matrix import TiledMatrix
-from ..distributed.algebra.tuples import Tuples
 from ..distributed.dist_matrix import DistMatrix
 from ..distributed.graph.grid_graph import GridGraph
 from ..distributed.language.dist_vector import DistVector
@@ -24,6 +21,7 @@ from ..model.face import face, inside
 from ..runtime import graphblas, progress
 from ..sparse.csr import signed_type
 from . import grid_betweenness
+from .grid_answers import as_table, as_vector
 
 gb = graphblas.start()
 WIDTH = 64
@@ -43,10 +41,7 @@ def distances(graph: GridGraph, sources: np.ndarray, max_depth: int | None) -> D
             if level == max_depth:
                 break
     rows, columns, values = np.concatenate(parts, axis=1)
-    with graphblas.threads(graph.ranks.threads):
-        table = TiledMatrix.empty(graph.ranks, kind, len(sources), graph.n)
-        statements.build_from_shares(table, Tuples((rows, columns), values.astype(kind)), None)
-        return DistMatrix._of_tiled(table)  # noqa: SLF001
+    return as_table(graph, len(sources), rows, columns, values.astype(kind))
 
 
 def eccentricity(graph: GridGraph, sources: np.ndarray | None) -> np.ndarray | DistVector:
@@ -58,7 +53,7 @@ def eccentricity(graph: GridGraph, sources: np.ndarray | None) -> np.ndarray | D
         places, last = np.arange(first, first + count), _depths(graph, levels)[0][:count]
         places = index_map.to_local(places) if sources is None else places
         result[places[places >= 0]] = last[places >= 0]
-    return result if sources is not None else face(DistVector, GridVector.full(index_map, result))
+    return result if sources is not None else as_vector(graph, result)
 
 
 def diameter(graph: GridGraph) -> int:
@@ -112,12 +107,12 @@ def closeness(graph: GridGraph, harmonic: bool, sources: np.ndarray | None = Non
                 sums[local] += searches / level if harmonic else searches * level
     if not harmonic:
         sums = others / np.maximum(sums, 1) * (others / max(graph.n - 1, 1))
-    return face(DistVector, GridVector.full(graph.index_map, sums))
+    return as_vector(graph, sums)
 
 
 def betweenness(graph: GridGraph, sources: np.ndarray | None, divisor: float) -> DistVector:
     scores = grid_betweenness.scores(graph, None if sources is None else np.unique(sources))
-    return face(DistVector, GridVector.full(graph.index_map, scores / divisor))
+    return as_vector(graph, scores / divisor)
 
 
 def _batches(graph: GridGraph, sources: np.ndarray | None) -> Iterator[tuple[int, Iterator[Level]]]:

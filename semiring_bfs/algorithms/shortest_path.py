@@ -23,9 +23,14 @@ _REQUEST, _WITH_KERNELS = Request("path"), Request("path", numpy=False)
 
 
 def shortest_path(
-    A: GraphLike, source: Vertices, target: Vertex, *, directed: bool = True
+    A: GraphLike,
+    source: Vertices,
+    target: Vertex,
+    *,
+    directed: bool = True,
+    weights: bool | str | None = None,
 ) -> list[Vertex] | None:
-    """Find a path with the fewest edges.
+    """Find a path with the fewest edges, or with the least weight.
 
     The result is exactly ``bfs(A, source, target=target).path_to(target)``. On a `Graph` the path
     is found from both ends, at the cost of the edges that the two searches touch. On a `DistMatrix`
@@ -35,6 +40,9 @@ def shortest_path(
     ----------
     A, source, target, directed
         As in `bfs`. From several sources, the path starts at a nearest one.
+    weights : bool or str, optional
+        As in `sssp`, whose path to the target is then the result. By default every edge counts as
+        1.
 
     Returns
     -------
@@ -53,7 +61,12 @@ def shortest_path(
     comm = comm_of(A := lifted(A))
     with comm.collective_errors():
         directed = arguments.flag("directed", directed)
-    comm.check_same("the arguments of shortest_path", directed)
+        is_weighted = weights is not None and arguments.weights(weights) is not False
+    comm.check_same("the arguments of shortest_path", directed, is_weighted)
+    if is_weighted:
+        from .sssp import sssp
+
+        return sssp(A, source, weights=weights, directed=directed, target=target).path_to(target)
     graph = graph_of(A, directed, None)
     sources, goal = graph.names.sources(source), graph.names.index(target, "target")
     plan = graph.plan(_REQUEST)

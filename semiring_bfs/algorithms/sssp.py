@@ -1,7 +1,7 @@
 """`sssp`: one search by weight, on one machine or on a grid.
 
 `engines/min_plus/` explains the method. This module checks the arguments; `plan.py` chooses how the
-method runs, and `weighted_methods.py` runs it.
+method runs, and `weighted/methods.py` runs it.
 """
 
 from time import perf_counter
@@ -17,9 +17,9 @@ from ..model.local_graph import LocalGraph, comm_of, graph_of
 from ..model.weighted_inputs import weighted_graph_of
 from ..model.weighted_tree import WeightedTree
 from ..weighted_result import SSSPResult
-from . import weighted_methods
 from .on_grid import lifted
-from .weighted_methods import WeightedSearch
+from .weighted import methods
+from .weighted.methods import WeightedSearch
 
 
 def sssp(
@@ -120,6 +120,4 @@ def search(
     limit, engine, threads = options
     goal = Goal(sources, position, FARTHEST if limit is None else min(limit, FARTHEST))
     checked = WeightedSearch(graph, goal, engine, threads or graph.comm.threads, started)
-    return (
-        weighted_methods.by_levels(checked, 1.0) if counts_edges else weighted_methods.run(checked)
-    )
+    return methods.by_levels(checked, 1.0) if counts_edges else methods.run(checked)

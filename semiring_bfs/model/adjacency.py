@@ -68,6 +68,10 @@ class Adjacency(ABC):
         """The graph A ∨ Aᵀ, which is built once and kept. Collective."""
 
     @abstractmethod
+    def backwards(self) -> "Adjacency":
+        """The graph Aᵀ, ready to be searched. It is built once and kept. Collective."""
+
+    @abstractmethod
     def plan(self, request: Request) -> Plan:
         """The plan for a request that is about to be answered. Not collective."""
 
@@ -100,6 +104,10 @@ class Adjacency(ABC):
         On a grid, a transposed view builds a copy of the matrix here. Collective.
         """
         return self
+
+    def has_symmetric_weights(self) -> bool:
+        """Whether each edge is known to have a reverse of the same weight. Collective."""
+        return self.weights.symmetric
 
     def balance(self) -> dict[str, float]:
         """How evenly the processes are loaded, for the command `info`. Collective."""

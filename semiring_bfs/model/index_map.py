@@ -61,6 +61,10 @@ class IndexMap:
         """
         return items
 
+    def least_of_columns(self, items: np.ndarray) -> np.ndarray:
+        """As `sum_of_columns`, for the minimum. Collective."""
+        return items
+
 
 @runtime_checkable
 class DistributedVector(Protocol):

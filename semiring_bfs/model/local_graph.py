@@ -107,6 +107,9 @@ class LocalGraph(Adjacency):
             graph.weights, graph.weights_name = self.weights.transposed(), self.weights_name
         return graph
 
+    def backwards(self) -> "LocalGraph":
+        return self.reverse
+
     def symmetrized(self) -> "LocalGraph":
         if self.block.symmetric:
             return self

@@ -144,6 +144,9 @@ class GridIndexMap(IndexMap):
     def sum_of_columns(self, items: np.ndarray) -> np.ndarray:
         return self.from_columns(items).sum(axis=0, dtype=items.dtype)
 
+    def least_of_columns(self, items: np.ndarray) -> np.ndarray:
+        return self.from_columns(items).min(axis=0)
+
     def sum_of_rows(self, items: np.ndarray) -> np.ndarray:
         """Sum an item per row over all blocks, and return this rank's piece. Collective."""
         return self.from_rows(items).sum(axis=0, dtype=np.int64)

@@ -10,5 +10,6 @@ pending vertices as its frontier, where BFS takes a level:
 
 Floating-point addition is monotone, so every order of such steps ends at the same distances, bit
 for bit. `rules.py` chooses Δ and the pulls, and can therefore change nothing but the speed.
-`relaxation.py` is what the loop in `algorithms/bucket_loop.py` asks of the three engines here.
+`relaxation.py` is what the loop in `algorithms/weighted/bucket_loop.py` asks of the three engines
+here.
 """

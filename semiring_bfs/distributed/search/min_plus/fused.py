@@ -113,7 +113,7 @@ class FusedGridRelaxation(GridRelaxation):
             self.G.weights.AT, m.along_rows(own), m.first_row, self.labels, reach, self.threads
         ).edges
         if self.ranks.shape[1] > 1:
-            least = m.from_columns(distances).min(axis=0)
+            least = m.least_of_columns(distances)
             np.putmask(parents[m.own.start : m.own.stop], least < self._own, -1)
             self._own[:] = least
         lowered = bitmap.zeros(m.ncols)

@@ -88,9 +88,7 @@ class GridRelaxation(Relaxation):
         found = self.block_parents(at_columns[: index_map.ncols]).astype(
             signed_type(self.G.n), copy=False
         )
-        parents = (
-            index_map.from_columns(found).view(f"u{found.itemsize}").min(axis=0).view(found.dtype)
-        )
+        parents = index_map.least_of_columns(found.view(f"u{found.itemsize}")).view(found.dtype)
         np.putmask(parents, parents < 0, ORPHAN)
         np.putmask(parents, distances == inf, -1)
         parents[self.sources] = index_map.to_global(self.sources)

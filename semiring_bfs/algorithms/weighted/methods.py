@@ -1,6 +1,7 @@
 """Run the plan of one search by weight: a runner for each method that `plan.py` can choose."""
 
 import warnings
+from collections.abc import Callable
 from functools import partial
 from itertools import groupby
 from math import inf
@@ -9,17 +10,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..engines import planning
-from ..engines.min_plus import numpy as in_numpy
-from ..engines.min_plus.relaxation import FARTHEST, Goal, Paths, Relaxation, Work
-from ..engines.min_plus.rules import Horizon
-from ..model.adjacency import Adjacency
-from ..model.local_graph import LocalGraph
-from ..model.weighted_tree import Phase, WeightedRecord, WeightedTree
-from ..plan import NUMPY, SEARCHES, Plan, Request
-from ..runtime import graphblas, memory
-from ..runtime.jit import ledger
-from .bfs import Options, search_from
+from ...engines import planning
+from ...engines.min_plus import numpy as in_numpy
+from ...engines.min_plus.relaxation import FARTHEST, Goal, Paths, Relaxation, Work
+from ...engines.min_plus.rules import Horizon
+from ...model.adjacency import Adjacency
+from ...model.local_graph import LocalGraph
+from ...model.weighted_tree import Phase, WeightedRecord, WeightedTree
+from ...plan import NUMPY, SEARCHES, Plan, Request
+from ...runtime import graphblas, memory
+from ...runtime.jit import ledger
+from ..bfs import Options, search_from
 from .bucket_loop import run_buckets
 
 
@@ -40,7 +41,7 @@ class WeightedSearch(NamedTuple):
         record = WeightedRecord(phases, horizon, engine, self.threads, seconds, line)
         if isinstance(graph, LocalGraph):
             return WeightedTree(graph.names, graph.index_map, found, record)
-        from ..distributed.search.weighted_result import GridWeightedTree
+        from ...distributed.search.weighted_result import GridWeightedTree
 
         tree = GridWeightedTree(graph.names, graph.index_map, found, record)
         tree.extent  # noqa: B018 (Count now, so that a single rank may print the result.)
@@ -102,7 +103,7 @@ def _in_numpy(plan: Plan, s: WeightedSearch, expect: ledger.Expect) -> WeightedT
 def _begin(plan: Plan, s: WeightedSearch) -> Relaxation:
     """The plan's engine, with the sources pending."""
     if not isinstance(s.graph, LocalGraph):
-        from ..distributed.search.min_plus import start
+        from ...distributed.search.min_plus import start
 
         return start(s.graph, plan, s.goal, s.threads)
     return planning.start_weighted(s.graph.weights, plan, s.goal, s.threads)
@@ -117,11 +118,35 @@ def _to_the_end(search: Relaxation, plan: Plan, s: WeightedSearch) -> WeightedTr
 
 
 def _unless_overflowed(tree: WeightedTree, s: WeightedSearch) -> WeightedTree:
-    """Warn if a vertex may be unreached only because its distance is too great for a float64."""
-    heaviest = s.graph.weights.range.heaviest
-    if heaviest * s.graph.n == inf and s.goal.limit == FARTHEST:
-        reached, farthest = tree.extent
-        if farthest + heaviest == inf and reached < s.graph.n:
+    warn_of_overflow(s.graph, s.goal.limit, lambda: tree.extent)
+    return tree
+
+
+def warn_of_overflow(
+    graph: Adjacency, limit: float, extent: Callable[[], tuple[int, float]]
+) -> None:
+    """Warn if a vertex may be unreached only because its distance is too great for a float64.
+
+    `extent` gives the number of vertices reached, and their greatest distance. Collective.
+    """
+    if (heaviest := graph.weights.range.heaviest) * graph.n == inf and limit >= FARTHEST:
+        reached, farthest = extent()
+        if farthest + heaviest == inf and reached < graph.n:
             message = "a sum of weights may have passed 1.8e308, and its vertex counts as unreached"
             warnings.warn(message, RuntimeWarning, stacklevel=2)
-    return tree
+
+
+def prepare_once(graph: Adjacency, engine: str, question: str = "weighted search") -> None:
+    """Build ahead what searches need, so that their time leaves that out. Collective."""
+    request = Request(question, engine=engine)
+    plan = graph.weighted_plan(request)
+    if not isinstance(graph, LocalGraph):
+        from ...distributed.search.min_plus import prepare
+
+        prepare(graph, plan, graph.comm.threads)
+    elif plan.attempts[0].method == NUMPY:
+        with_kernels = graph.weighted_plan(request._replace(numpy=False))
+        build = partial(planning.build_weighted, graph.weights, with_kernels, graph.comm.threads)
+        ledger.soonest(build, lambda _: None, graph.nnz * in_numpy.SECONDS_PER_EDGE)
+    else:
+        planning.build_weighted(graph.weights, plan, graph.comm.threads)

@@ -2,10 +2,10 @@
 
 from time import perf_counter
 
-from ..choices import BOTTOM_UP, TOP_DOWN
-from ..engines.min_plus.relaxation import Relaxation, Work
-from ..engines.min_plus.rules import Horizon
-from ..model.weighted_tree import Phase
+from ...choices import BOTTOM_UP, TOP_DOWN
+from ...engines.min_plus.relaxation import Relaxation, Work
+from ...engines.min_plus.rules import Horizon
+from ...model.weighted_tree import Phase
 
 
 def run_buckets(search: Relaxation, horizon: Horizon) -> list[Phase]:
