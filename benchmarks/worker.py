@@ -102,12 +102,12 @@ def construction(scale: int) -> dict[str, float]:
         def on_ranks(grid: Grid, _: int) -> None:
             ours = slice(*inside(grid).share.of(0, len(tails)))
             prepare_once(
-                on_grid(inside(grid), "auto", tails[ours], heads[ours], n).graph, "min", "fused"
+                on_grid(inside(grid), "auto", (tails[ours], heads[ours]), n).graph, "min", "fused"
             )
 
         def alone(_: int) -> None:
             tall.threads = wide.threads = THREADS
-            prepare_once(on_one_machine(tails, heads, n).graph, "min", "fused")
+            prepare_once(on_one_machine((tails, heads), n).graph, "min", "fused")
             tall.threads = wide.threads = 1
 
         calls = {"2x1": partial(on_ranks, tall), "1x2": partial(on_ranks, wide)}

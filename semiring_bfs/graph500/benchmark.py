@@ -1,7 +1,8 @@
-"""The Graph500 benchmark: time its two kernels, and validate every search.
+"""The Graph500 benchmark: time its kernels, and validate every search.
 
 The generator makes *tuples*, which are R-MAT edges with repeats and self-loops. Kernel 1 builds a
-graph from the tuples. Kernel 2 searches that graph from random roots, the *search keys*. The rate
+graph from the tuples. Kernel 2 searches that graph from random roots, the *search keys*. Kernel 3
+searches it by weight from the same roots, and uses nothing that kernel 2 has found. The rate
 of a search, in TEPS, is the number of tuples in the root's component divided by the search's time.
 """
 
@@ -10,17 +11,19 @@ from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
+from ..algorithms import sssp
 from ..algorithms.bfs import Options, search
 from ..algorithms.methods import prepare_once
-from ..algorithms.validation import check_tree
+from ..algorithms.validation import check_tree, check_weighted_tree
+from ..algorithms.weighted import methods as weighted
 from ..checks import arguments
-from ..generators import checked_rmat, rmat_edges
-from ..model.adjacency import Adjacency, EdgeArrays
+from ..generators import checked_rmat, rmat_edges, tuple_weights
+from ..model.adjacency import Adjacency
 from ..runtime import progress
 from ..runtime.communicator import Communicator
 from ..sparse import build
 from ..sparse.csr import index_type
-from .construction import Construct, Constructed
+from .construction import Construct, Constructed, Tuples
 from .statistics import statistics
 
 if TYPE_CHECKING:
@@ -28,7 +31,8 @@ if TYPE_CHECKING:
 
 # `_count_tuples` sends this many tuples to their owners at a time.
 _BATCH = 1 << 24
-# The scale of the warm-up graph: the smallest whose search calls every compiled function.
+# The scale of the warm-up graph: the smallest whose search calls every compiled function. A search
+# by weight needs three more.
 _WARM_UP = 13
 
 
@@ -40,8 +44,9 @@ def run(
     seed: int,
     roots: int,
     options: Options,
+    with_sssp: bool = False,
 ) -> dict[str, object]:
-    """Run the benchmark with up to `roots` searches. Collective.
+    """Run the benchmark with up to `roots` searches, and kernel 3 if `with_sssp`. Collective.
 
     Returns the output fields of the specification, followed by the settings of this run.
     """
@@ -50,59 +55,84 @@ def run(
     engine = "graphblas" if options.engine == "graphblas" else "fused"
     asked, options = options.direction, options._replace(engine=engine).checked()
 
-    def first_kernel(tails: np.ndarray, heads: np.ndarray) -> Constructed:
+    def first_kernel(tuples: Tuples) -> Constructed:
         """Build the graph, and what its searches need. Only the tuples tell n. Collective."""
-        n = int(comm.max(int(max(tails.max(initial=0), heads.max(initial=0))))) + 1
-        built = construct(tails, heads, n)
+        n = int(comm.max(int(max(ends.max(initial=0) for ends in tuples[:2])))) + 1
+        built = construct(tuples, n)
         prepare_once(built.graph, options.semiring, engine)
+        if with_sssp:
+            weighted.prepare_once(built.graph, engine, "weighted prepare")
         return built
 
     def latest(time: float) -> float:
         """The greatest of all ranks' times. Collective, so it also serves as a barrier."""
         return float(comm.max(time))
 
-    # Compiling belongs to the time of neither kernel, so it is done first, on another graph.
-    search(first_kernel(*_generate(comm, _WARM_UP, 16, 0)).graph, 0, None, options)
+    # A tree may make its arrays only on first use, and that work belongs to the timed search.
+    def second_kernel(graph: Adjacency, root: int) -> tuple[np.ndarray, np.ndarray]:
+        tree = search(graph, root, None, options)
+        return tree.parents, tree.levels
 
-    tails, heads = _generate(comm, scale, edgefactor, seed)
+    def third_kernel(graph: Adjacency, root: int) -> tuple[np.ndarray, np.ndarray]:
+        tree = sssp.search(graph, root, None, sssp.WeightedOptions(None, engine, options.threads))
+        return tree.parents, tree.distances
+
+    kernels = {"bfs": second_kernel} | ({"sssp": third_kernel} if with_sssp else {})
+    # Compiling belongs to the time of no kernel, so it is done first, on another graph.
+    graph = first_kernel(_generate(comm, _WARM_UP + 3 * with_sssp, 16, 0, with_sssp)).graph
+    for kernel in kernels.values():
+        kernel(graph, 0)
+
+    tuples = _generate(comm, scale, edgefactor, seed, with_sssp)
     latest(0.0)
     started = perf_counter()
-    graph, edges = first_kernel(tails, heads)
+    graph, edges, weighted_edges = first_kernel(tuples)
     construction_time = latest(perf_counter() - started)
 
-    tuples_from, keys = _count_tuples(graph, tails), _search_keys(graph, seed, roots)
-    times, tuples = [], []
-    for root in keys:
-        latest(0.0)
-        started = perf_counter()
-        tree = search(graph, root, None, options)
-        # A tree may make its arrays only on first use, and that work belongs to the timed search.
-        parents, _ = tree.parents, tree.levels
-        times.append(latest(perf_counter() - started))
-        threads = tree.record.threads
-        del tree, _
-        check_tree(edges(), graph.index_map, graph.names, np.array([root]), parents, None)
-        tuples.append(int(comm.sum(tuples_from.sum(where=parents >= 0, dtype=np.int64))))
-        del parents
-        progress.report("searching and validating", len(times), len(keys))
+    tuples_from, keys, fields = (
+        _count_tuples(graph, tuples[0]),
+        _search_keys(graph, seed, roots),
+        dict[str, float](),
+    )
+    for name, kernel in kernels.items():
+        times, counts = [], []
+        for root in keys:
+            latest(0.0)
+            started = perf_counter()
+            parents, distances = kernel(graph, root)
+            times.append(latest(perf_counter() - started))
+            if name == "bfs":
+                del distances
+                check_tree(edges(), graph.index_map, graph.names, np.array([root]), parents, None)
+            else:
+                check_weighted_tree(
+                    graph, np.array([root]), parents, distances, edges=weighted_edges
+                )
+                del distances
+            counts.append(int(comm.sum(tuples_from.sum(where=parents >= 0, dtype=np.int64))))
+            del parents
+            progress.report(
+                "searching and validating" + " by weight" * (name == "sssp"), len(times), len(keys)
+            )
+        fields |= statistics(np.array(times), np.array(counts), name)
     return {
         "SCALE": scale,
         "edgefactor": edgefactor,
         "NBFS": len(keys),
         "construction_time": construction_time,
-        **statistics(np.array(times), np.array(tuples)),
+        **fields,
         "ranks": comm.size,
         "grid": "x".join(map(str, comm.shape)),
         "direction": asked,
         "semiring": options.semiring,
         "engine": engine,
-        "threads": threads,
+        "threads": options.threads or comm.threads,
         "seed": seed,
         "validated": True,
     }
 
 
-def _generate(comm: Communicator, scale: int, edgefactor: int, seed: int) -> EdgeArrays:
+def _generate(comm: Communicator, scale: int, edgefactor: int, seed: int, weights: bool) -> Tuples:
     """Generate this process's share of the tuples, if the graph will fit in memory. Collective."""
     start, stop = comm.share.of(0, edgefactor << scale)
     n, m, what = 1 << scale, edgefactor << scale, f"scale {scale}"
@@ -110,11 +140,16 @@ def _generate(comm: Communicator, scale: int, edgefactor: int, seed: int) -> Edg
         from ..distributed.comm.footprint import Footprint
 
         tuples = np.dtype(index_type(n)).itemsize  # Two ends for every two entries.
-        cast("ProcessGrid", comm).require_to_build(Footprint(n, n, 2 * m, 0, tuples), what)
+        cast("ProcessGrid", comm).require_to_build(
+            Footprint(n, n, 2 * m, 4 * weights, tuples + 18 * weights), what
+        )
     else:
-        comm.require(16 * m + 2 * min(2 * m, build.ENTRIES_PER_PASS) + 40 * n, what)
+        comm.require(
+            (16 + 28 * weights) * m + 2 * min(2 * m, build.ENTRIES_PER_PASS) + 40 * n, what
+        )
     with comm.collective_errors():
-        return rmat_edges(scale, seed, start, stop)
+        ends = rmat_edges(scale, seed, start, stop)
+        return (*ends, tuple_weights(seed, start, stop)) if weights else ends
 
 
 def _count_tuples(graph: Adjacency, tails: np.ndarray) -> np.ndarray:

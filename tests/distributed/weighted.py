@@ -1,5 +1,6 @@
 """The cases of `cases.py` that search by weight."""
 
+from functools import partial
 from itertools import product
 
 import numpy as np
@@ -7,7 +8,21 @@ import pytest
 import scipy.sparse as sp
 from scipy.sparse.csgraph import dijkstra
 
-from semiring_bfs import bfs, rmat, sssp
+from semiring_bfs import (
+    Graph,
+    InvalidTree,
+    betweenness,
+    bfs,
+    closeness,
+    diameter,
+    distances,
+    eccentricity,
+    rmat,
+    shortest_path,
+    sssp,
+    validate,
+    write_graph,
+)
 from semiring_bfs.distributed import DistMatrix
 from semiring_bfs.distributed.search import result as grid_result
 from semiring_bfs.model.face import inside
@@ -129,7 +144,78 @@ def bad_weights_raise_everywhere(grid, _):
             sssp(chain(1, 2, 3), 0, limit=grid.rank)
 
 
+def weights_from_every_source(grid, folder):
+    A = rmat(9, seed=2, weights=True)
+    check(DistMatrix.rmat(grid, 9, seed=2, weights=True), A, int(A.indices[0]))
+    G = Graph.from_edges(["a", "b", "a"], ["b", "c", "c"], directed=False, weights=[1, 2, 4])
+    if grid.rank == 0:
+        for name in "g.csv", "g.npz", "g.parquet":
+            write_graph(G, folder / name)
+        (folder / "negative.csv").write_text("from,to,km\na,b,1\nb,c,-2\n")
+        (folder / "skew.mtx").write_text(
+            "%%MatrixMarket matrix coordinate real skew-symmetric\n2 2 1\n2 1 1\n"
+        )
+    inside(grid).world.comm.Barrier()
+    read = [
+        DistMatrix.read(grid, folder / name, weights=True)
+        for name in ("g.csv", "g.npz", "g.parquet")
+    ]
+    for D in *read, DistMatrix.scatter(grid, G if grid.rank == 0 else None):
+        assert (sssp(D.prepare(), "c").path_to("a"), D.directed) == (["c", "b", "a"], False)
+    with pytest.raises(ValueError, match=r"negative\.csv: the edge 'b' -> 'c' has the negative"):
+        DistMatrix.read(grid, folder / "negative.csv", weights="km")
+    assert DistMatrix.read(grid, folder / "negative.csv", values="km").nnz == 2
+    if HAS_GRAPHBLAS:  # Its pattern is symmetric, but its values are 2 and 4.
+        skew = DistMatrix.read(grid, folder / "skew.mtx", values=True).apply("+", right=3.0)
+        skew = skew if isinstance(skew, DistMatrix) else skew.new()
+        assert [sssp(skew, 2, directed=way).distance_of(1) for way in (True, False)] == [4, 2]
+
+
+def measures_by_weight(grid, _):
+    for A, directed in (random_graph(14, 30, 5), True), (lattice(3), False):
+        D, options = (
+            spread(grid, A := weighted(A, "ties"), values=True, directed=directed),
+            {"weights": True},
+        )
+        G, table = Graph(A, directed, **options), dijkstra(A)
+        assert diameter(D, **options) == table[table < np.inf].max()
+        assert np.array_equal(
+            eccentricity(D, [2, 0], **options), eccentricity(G, [2, 0], **options)
+        )
+        assert shortest_path(D, 0, 8, **options) == shortest_path(G, 0, 8, **options)
+        for measure in [
+            eccentricity,
+            closeness,
+            partial(closeness, harmonic=True),
+            betweenness,
+        ] * HAS_GRAPHBLAS:
+            if (vector := measure(D, **options).gather()) is not None:
+                assert vector.to_dense() == pytest.approx(measure(G, **options))
+        if (
+            HAS_GRAPHBLAS
+            and (rows := distances(D, [3, 0], limit=4, **options).gather()) is not None
+        ):
+            assert np.array_equal(rows.to_dense(np.inf), dijkstra(A, indices=[3, 0], limit=4))
+    with pytest.raises(ValueError, match="adds nothing to their length"):
+        betweenness(spread(grid, weighted(path_graph(3), "all zero"), values=True), weights=True)
+
+
+def validating_by_weight(grid, _):
+    D = spread(grid, A := weighted(random_graph(300, 900, 6), "few zeros"), values=True)
+    validate(D, 0, sssp(D, 0, directed=False).parents, directed=False, weights=True)
+    validate(D, 0, sssp(A, 0).parents, weights=True)
+    for parents, message in (
+        (bfs(A, 0).parents, "gives the distance"),
+        (np.zeros(300, int), "no edge joins"),
+    ):
+        with pytest.raises(InvalidTree, match=message):
+            validate(D, 0, parents, weights=True)
+
+
 CASES = [
+    measures_by_weight,
+    validating_by_weight,
+    weights_from_every_source,
     one_tree_by_weight,
     pulling_by_weight,
     stopping_early_by_weight,

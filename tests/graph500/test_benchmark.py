@@ -48,3 +48,20 @@ def test_statistics():
         6,
     ]
     assert len(fields) == 21
+
+
+@pytest.mark.parametrize("spoiled", ["parents", "distances"])
+def test_kernel_3_validates_its_tree_and_its_distances(monkeypatch, spoiled):
+    def wrong(graph, root, *rest):
+        tree = right(graph, root, *rest)
+        if spoiled == "parents":
+            tree.parents = search(graph, root, None, Options()).parents
+        else:
+            tree.distances = tree.distances.astype(np.float16)
+        return tree
+
+    right = benchmark.sssp.search
+    assert benchmark.run(COMM_SELF, on_one_machine, 8, 16, 0, 4, Options(), True)["sssp_min_time"]
+    monkeypatch.setattr(benchmark.sssp, "search", wrong)
+    with pytest.raises(InvalidTree):
+        benchmark.run(COMM_SELF, on_one_machine, 8, 16, 0, 4, Options(), True)

@@ -7,12 +7,14 @@
 5. Each tree edge is an edge of the graph.
 
 `depths.py` checks rules 1 and 2, and `edges.py` rules 3 to 5. They share no code with the search.
+`weighted.py` has the rules for a search by weight.
 
 On a grid the tree is never gathered: a rank sees only the parts that its grid row and its grid
 column own.
 """
 
 from collections.abc import Iterable
+from functools import partial
 
 import numpy as np
 
@@ -22,18 +24,20 @@ from ...foreign import GraphLike, Numbers, Vertices
 from ...model.adjacency import Adjacency, Edges, GraphFace
 from ...model.face import Face, inside
 from ...model.index_map import DistributedVector, IndexMap
-from ...model.local_graph import LocalGraph
+from ...model.local_graph import LocalGraph, comm_of
 from ...model.names import Names
+from ...model.weighted_inputs import weighted_graph_of
 from ...runtime import graphblas
 from ...sparse.csr import signed_type
 from ..on_grid import lifted
 from .depths import tree_levels
 from .edges import edge_faults
 from .faults import Fault, first_of
+from .weighted import BATCH, WeightedEdges, weighted_faults
 
 
 class InvalidTree(ValueError):
-    """The parents are not a breadth-first tree of the graph."""
+    """The parents are not a tree of shortest paths in the graph."""
 
 
 def validate(
@@ -43,6 +47,7 @@ def validate(
     *,
     directed: bool = True,
     max_depth: int | None = None,
+    weights: bool | str | None = None,
 ) -> None:
     """Raise `InvalidTree` unless `parents` is a breadth-first tree of `A` from `source`.
 
@@ -61,6 +66,9 @@ def validate(
         As it was given to `bfs`.
     max_depth : int, optional
         As it was given to `bfs`. After a search with a `target`, pass the result's `depth`.
+    weights : bool or str, optional
+        As it was given to `sssp`. The tree must then be one of shortest paths by weight, to every
+        vertex that the sources reach.
 
     Raises
     ------
@@ -80,15 +88,21 @@ def validate(
     the edge 0 -> 2 leads from level 0 to level 2
     """
     A, parents = lifted(A), lifted(parents)
-    graph: Adjacency = (
-        inside(A).searchable() if isinstance(A, GraphFace) else LocalGraph.as_given(A)
-    )
-    with graph.comm.collective_errors():
+    with (comm := comm_of(A)).collective_errors():
         directed, max_depth = arguments.flag("directed", directed), arguments.depth_limit(max_depth)
+        if (which := arguments.weights(weights)) is not False and max_depth is not None:
+            raise ValueError("max_depth counts edges, and goes without weights")
     is_distributed = isinstance(parents, Face)
-    graph.comm.check_same("the arguments of validate", directed, max_depth, is_distributed)
+    comm.check_same("the arguments of validate", directed, max_depth, is_distributed, which)
+    if which is not False:
+        graph = weighted_graph_of(A, which, directed, None)
+        sources, own = graph.names.sources(source), _own_parents(parents, graph.index_map)
+        return check_weighted_tree(graph, sources, own)
+    graph = inside(A).searchable() if isinstance(A, GraphFace) else LocalGraph.as_given(A)
     sources, (index_map, edges) = graph.names.sources(source), graph.edges_to_check(directed)
-    check_tree(edges, index_map, graph.names, sources, _own_parents(parents, index_map), max_depth)
+    return check_tree(
+        edges, index_map, graph.names, sources, _own_parents(parents, index_map), max_depth
+    )
 
 
 def check_tree(
@@ -105,29 +119,70 @@ def check_tree(
     `sources` holds the positions of all the sources. `parents` is this rank's piece of the parents,
     with values in −1 … n − 1. `names` serves to name the vertices in a message.
     """
+    levels = _check_forest(index_map, names, sources, parents, max_depth)
+    for fault in edge_faults(edges, index_map, parents, levels, max_depth):
+        _report(fault, index_map, names)
+
+
+def check_weighted_tree(
+    graph: Adjacency,
+    sources: np.ndarray,
+    parents: np.ndarray,
+    distances: np.ndarray | None = None,
+    limit: float = np.inf,
+    edges: WeightedEdges | None = None,
+) -> None:
+    """`check_tree` for a search by weight that stopped at `limit`. Collective.
+
+    Any `distances` that the search gave are checked too. By default the `edges` are the graph's.
+    """
+    index_map, weights = graph.index_map, graph.weights
+    graph.comm.require(
+        80 * index_map.own_size + 40 * index_map.n // min(graph.comm.shape), "validating"
+    )
+    levels = _check_forest(index_map, graph.names, sources, parents, None)
+    depth, edges = (
+        int(graph.comm.max(int(levels.max(initial=0)))),
+        edges or partial(weights.A.batches, BATCH),
+    )
+    for fault in weighted_faults(
+        edges, index_map, parents, depth, weights.range.are_integers, limit, distances
+    ):
+        _report(fault, index_map, graph.names)
+
+
+def _check_forest(
+    index_map: IndexMap,
+    names: Names,
+    sources: np.ndarray,
+    parents: np.ndarray,
+    max_depth: int | None,
+) -> np.ndarray:
+    """Check rules 1 and 2, and return the depth of each of this rank's vertices. Collective."""
     comm = index_map.comm
-
-    def report(fault: Fault | None) -> None:
-        # The lowest rank that has a fault raises it. Looking up names is collective, so that rank
-        # first tells the others which vertices its message mentions.
-        if comm.any(fault):
-            is_lowest = comm.max(-comm.rank if fault else -comm.size) == -comm.rank
-            contributed = fault.vertices if fault and is_lowest else ()
-            named = comm.allgather(np.array(contributed, np.int64))
-            labels = names.at(named).tolist()
-            with comm.collective_errors():
-                if fault and is_lowest:
-                    raise InvalidTree(fault.message.format(*map(shown, labels)))
-
     comm.require(50 * index_map.own_size + 20 * index_map.n // min(comm.shape), "validating")
     roots = np.flatnonzero(
         parents == index_map.to_global(np.arange(len(parents), dtype=parents.dtype))
     )
-    report(_root_fault(index_map.to_global(roots), sources[index_map.to_local(sources) >= 0]))
+    own_sources = sources[index_map.to_local(sources) >= 0]
+    _report(_root_fault(index_map.to_global(roots), own_sources), index_map, names)
     levels, fault = tree_levels(index_map, parents, roots, max_depth)
-    report(fault)
-    for fault in edge_faults(edges, index_map, parents, levels, max_depth):
-        report(fault)
+    _report(fault, index_map, names)
+    return levels
+
+
+def _report(fault: Fault | None, index_map: IndexMap, names: Names) -> None:
+    """Raise on every rank the fault of the lowest rank that has one. Collective.
+
+    Looking up names is collective, so that rank first tells the others which vertices it means.
+    """
+    if (comm := index_map.comm).any(fault):
+        is_lowest = comm.max(-comm.rank if fault else -comm.size) == -comm.rank
+        contributed = fault.vertices if fault and is_lowest else ()
+        labels = names.at(comm.allgather(np.array(contributed, np.int64))).tolist()
+        with comm.collective_errors():
+            if fault and is_lowest:
+                raise InvalidTree(fault.message.format(*map(shown, labels)))
 
 
 def _own_parents(parents: Numbers, index_map: IndexMap) -> np.ndarray:
