@@ -40,6 +40,13 @@ def _columns(_: click.Context, __: click.Parameter, text: str | None) -> list[in
     return [int(part) - 1 if re.fullmatch("[0-9]{1,9}", part) else part for part in parts]
 
 
+def _column(_: click.Context, __: click.Parameter, text: str | None) -> int | str | None:
+    """Parse --weights, as one of --columns."""
+    if text is not None and re.fullmatch(r"|0+|-\d+", text):
+        raise click.BadParameter("give a column's number from 1, or a name")
+    return int(text) - 1 if text and re.fullmatch("[0-9]{1,9}", text) else text
+
+
 def _shape(_: click.Context, __: click.Parameter, text: str | None) -> tuple[int, int] | None:
     """Parse --grid, such as "2x3", into (pr, pc)."""
     if text is None:
@@ -90,6 +97,13 @@ reading = _group(
         "--delimiter", metavar="MARK", callback=_delimiter, help="Such as , or :: or tab or space."
     ),
     option("--drop-zeros", is_flag=True, help="Leave out edges whose weight is zero."),
+    option("--weighted", is_flag=True, help="Keep the file's weights, and go by them."),
+    option(
+        "--weights",
+        metavar="COLUMN",
+        callback=_column,
+        help="The same, for this column or attribute.",
+    ),
 )
 threads = option(
     "--threads", type=click.IntRange(1, 4096), help="Per process. By default, its cores."
@@ -132,8 +146,13 @@ def cli() -> None:
 )
 @option("--target", metavar="V", help="Stop at this vertex's level, and print the path to it.")
 @option("--max-depth", type=click.IntRange(0), help="Leave deeper vertices unreached.")
+@option("--limit", metavar="D", type=float, help="With weights, leave farther vertices unreached.")
 @option("--validate", is_flag=True, help="Check the tree by Graph500's rules.")
-@option("--output", metavar="OUT", help="Write vertex, level, parent: .csv .tsv .parquet .json")
+@option(
+    "--output",
+    metavar="OUT",
+    help="Write vertex, level or distance, parent: .csv .tsv .parquet .json",
+)
 @option("--plot", metavar="OUT.png", help="Draw the frontier and the cost of each level.")
 @_group(reading, tuning, grid, as_json)
 def search(**flags: object) -> None:
@@ -144,7 +163,19 @@ def search(**flags: object) -> None:
       semiring-bfs search email-Enron.txt.gz --source 5038 --validate
       semiring-bfs search routes.dat --columns 3,5 --source NAN --target LHR
       semiring-bfs search friends.csv --undirected --source ann --output tree.csv
+      semiring-bfs search roads.csv --weights km --source Bern --target Rome
     """
+    is_weighted = flags["weighted"] or flags["weights"] is not None
+    if flags["limit"] is not None and not is_weighted:
+        raise click.UsageError("--limit needs --weighted or --weights; --max-depth counts edges")
+    if is_weighted and (flags["max_depth"], flags["direction"], flags["semiring"]) != (
+        None,
+        "auto",
+        "min",
+    ):
+        raise click.UsageError(
+            "--max-depth, --direction and --semiring go without weights; see --limit"
+        )
     _run("search", flags)
 
 
@@ -185,6 +216,7 @@ def convert(**flags: object) -> None:
     """Write the graph in FILE as OUT: .mtx .txt .csv .tsv .parquet or .npz.
 
     Add .gz, .bz2, .xz or .zst to compress text. An .npz file keeps everything, and opens fastest.
+    Weights are kept only with --weighted or --weights.
 
     \b
     Example:
@@ -194,6 +226,7 @@ def convert(**flags: object) -> None:
 
 
 @cli.command()
+@option("--weighted", is_flag=True, help="Give each edge a weight from [0, 1).")
 @_group(scale, argument("out"), generating, grid)
 def generate(**flags: object) -> None:
     """Write an undirected R-MAT graph of 2^SCALE vertices as OUT, in any format of convert.
@@ -208,6 +241,7 @@ def generate(**flags: object) -> None:
 @cli.command()
 @_group(scale, generating)
 @_integer("--roots", "How many searches.", least=1, default=64)
+@option("--sssp", is_flag=True, help="Also run kernel 3, the search by weight.")
 @_group(tuning, storage, grid, as_json)
 def graph500(**flags: object) -> None:
     """Run the Graph500 benchmark on 2^SCALE vertices.

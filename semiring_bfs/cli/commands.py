@@ -5,15 +5,18 @@ from collections.abc import Callable
 import numpy as np
 
 from ..algorithms.bfs import Options
+from ..engines.min_plus.fused.labels import BYTES_PER_VERTEX
 from ..generators import rmat
+from ..graph import Graph
 from ..graph500.benchmark import run
-from ..io import reading, write
+from ..io import write
 from ..model.adjacency import Adjacency
+from ..model.face import inside
 from ..model.local_graph import LocalGraph
 from ..runtime.memory import format_bytes
 from ..sparse.csr import index_type, offset_type
 from . import terminal
-from .session import Flags, Session, reading_options, size_of
+from .session import Flags, Session, size_of
 
 
 def info(session: Session, flags: Flags) -> None:
@@ -27,6 +30,8 @@ def info(session: Session, flags: Flags) -> None:
         "max_in_degree": int(comm.max(int(graph.in_degrees().max(initial=0)))),
         "memory_bytes": _memory_needed(graph),
     }
+    if graph.has_weights:
+        report |= _weights(graph)
     if balance := graph.balance():
         report |= session.facts() | balance
 
@@ -42,8 +47,7 @@ def convert(session: Session, flags: Flags) -> None:
     """Read a graph, and write it in the format that the output's extension names."""
 
     def make() -> LocalGraph:
-        with session.working():
-            graph = reading.read(flags["file"], reading_options(flags))
+        graph = session.read_alone(flags)
         session.say_how_read(flags, graph)
         return graph
 
@@ -55,8 +59,8 @@ def generate(session: Session, flags: Flags) -> None:
 
     def make() -> LocalGraph:
         with session.working():
-            A = rmat(flags["scale"], flags["edgefactor"], flags["seed"])
-            return LocalGraph.copy_of(A, directed=False)
+            A = rmat(flags["scale"], flags["edgefactor"], flags["seed"], weights=flags["weighted"])
+            return inside(Graph(A, directed=False, weights=flags["weighted"]))
 
     _write(session, flags["out"], make)
 
@@ -66,12 +70,14 @@ def graph500(session: Session, flags: Flags) -> None:
     sizes = {name: flags[name] for name in ("scale", "edgefactor", "seed", "roots")}
     options = Options(**{name: flags[name] for name in Options._fields if name in flags})
     with session.working():
-        report = run(session.comm, session.construct, **sizes, options=options)
+        report = run(
+            session.comm, session.construct, **sizes, options=options, with_sssp=flags["sssp"]
+        )
 
     def as_text() -> None:
         for name, value in report.items():
             text = f"{value:.10g}" if isinstance(value, float) else value
-            terminal.say(f"{name + ':':<28}{text}")
+            terminal.say(f"{name + ': ':<28}{text}")
 
     session.show(report, flags, as_text)
 
@@ -92,15 +98,27 @@ def _write(session: Session, path: str, make: Callable[[], LocalGraph]) -> None:
             terminal.note(f"wrote {path}: {graph.size_in_words()}", kind="")
 
 
+def _weights(graph: Adjacency) -> dict[str, object]:
+    """The least and the greatest weight, which are None without edges. Collective."""
+    weights, comm = graph.weights, graph.comm
+    least = -comm.max(-float(weights.A.weights.min(initial=np.inf)))
+    most = comm.max(float(weights.A.weights.max(initial=0)))
+    ends = weights.as_given(np.array([least, most])).tolist() if graph.nnz else [None, None]
+    return dict(zip(("least_weight", "greatest_weight"), ends, strict=True))
+
+
 def _memory_needed(graph: Adjacency) -> int:
     """Estimate the bytes that a search on one machine needs.
 
     These are the CSR arrays of A and, for a directed graph, of AT; and five indices per vertex:
-    three parent hints, a parent and a level.
+    three parent hints, a parent and a level. Weights take a second copy of the indices, in which
+    the rows are sorted by weight, and a search by weight takes BYTES_PER_VERTEX.
     """
     index = np.dtype(index_type(graph.n)).itemsize
     rows = graph.nnz * index + graph.n * np.dtype(offset_type(graph.nnz)).itemsize
-    return rows * (2 if graph.directed else 1) + 5 * index * graph.n
+    per_vertex = 5 * index + BYTES_PER_VERTEX * graph.has_weights
+    rows += graph.nnz * (index + graph.weights.A.weights.itemsize) if graph.has_weights else 0
+    return rows * (2 if graph.directed else 1) + per_vertex * graph.n
 
 
 def _plain(value: object, as_bytes: bool) -> str:

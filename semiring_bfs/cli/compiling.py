@@ -19,11 +19,13 @@ from ..algorithms.diameter import diameter
 from ..algorithms.distances import distances
 from ..algorithms.eccentricity import eccentricity
 from ..algorithms.shortest_path import shortest_path
+from ..algorithms.sssp import sssp
 from ..algorithms.validation import validate
 from ..engines.fused.bounds.rounds import too_slow
 from ..engines.fused.ell.rows import WIDTHS
 from ..engines.fused.multi_source import brandes
 from ..engines.fused.queue import discover
+from ..engines.min_plus.fused.heap import settle
 from ..foreign import GraphLike, SciPyMatrix
 from ..generators import rmat
 from ..graph import Graph
@@ -116,6 +118,28 @@ def _measures() -> None:
     brandes.add_one(rows, 0, brandes.Counter.of(G.n)), too_slow(1, 1, 1, 1), discover(rows, 0, 1)
 
 
+def _by_weight() -> None:
+    """Weights come in two widths, and a caller's indices do too."""
+    A = rmat(16, weights=True)
+    for values in A.data * (A.data > 0.01), A.data.astype(float) / 3 * (A.data > 0.01):
+        A.data = values
+        for index in np.int64, np.int32:
+            for form in _with_indices(A, index), A.T:
+                sssp(form, A.indices[0], threads=2)
+        sssp(Graph(A.tocoo(), weights=True).prepare(), A.indices[0], threads=2)
+        B = _lattice(3)
+        B.data = (1 + values[: B.nnz]).astype(values.dtype)
+        closeness(B, weights=True), betweenness(B, weights=True)
+    rows = inside(Graph(B, weights=True)).weights.A
+    settle(
+        rows._replace(indptr=rows.indptr.astype(np.int64)),
+        np.zeros(B.nnz, bool),
+        np.zeros(1, np.int64),
+        -1,
+        1.0,
+    )
+
+
 def _files() -> None:
     with tempfile.TemporaryDirectory() as folder:
         for line in "{} {}\n", "v{},v{}\n":
@@ -132,6 +156,7 @@ _STEPS: dict[str, Callable[[], object]] = {
     "prepared searches": _prepared,
     "high-diameter graphs": _high_diameter,
     "measures": _measures,
+    "weights": _by_weight,
     "file readers": _files,
     "Graph500": lambda: benchmark.run(
         COMM_SELF, construction.on_one_machine, 10, 16, 0, 1, Options()

@@ -10,20 +10,22 @@ from typing import Any
 
 import numpy as np
 
-from ..algorithms.betweenness import betweenness_in
+from ..algorithms.betweenness import betweenness_in, weighted_betweenness_in
 from ..algorithms.closeness import closeness_in
 from ..algorithms.components import components_in
 from ..algorithms.diameter import diameter_in
 from ..algorithms.eccentricity import eccentricity_in
 from ..algorithms.multi_source import Replicated
-from ..io import reading, write
+from ..algorithms.weighted import measures
+from ..algorithms.weighted.sources import Sources
+from ..io import write
 from ..model.local_graph import LocalGraph, block_of
 from ..model.names import Names
 from ..runtime import graphblas, memory
 from ..runtime.communicator import COMM_SELF
 from ..sparse.csr import CSR
 from . import terminal
-from .session import Flags, Session, check_output, reading_options, say_size, size_of
+from .session import Flags, Session, check_output, say_size, size_of
 
 # The measures that are components, each with its kind of connection.
 _CONNECTIONS = {"components": "weak", "strong-components": "strong"}
@@ -37,6 +39,13 @@ _MEASURES: dict[str, Callable[[Replicated], Any]] = {
     "betweenness": lambda replicated: betweenness_in(
         replicated, replicated.positions(None), normalized=True
     ),
+}
+_BY_WEIGHT: dict[str, Callable[[Sources], Any]] = {
+    "eccentricity": lambda s: measures.eccentricity(s, None),
+    "diameter": measures.diameter,
+    "closeness": lambda s: measures.closeness(s, harmonic=False),
+    "harmonic": lambda s: measures.closeness(s, harmonic=True),
+    "betweenness": lambda s: weighted_betweenness_in(s, s.positions(None), normalized=True),
 }
 # How many of the highest-ranking vertices, or largest components, a summary lists.
 _LEADING = 5
@@ -90,16 +99,22 @@ def _on_replicas(session: Session, flags: Flags, wanted: list[str]) -> _Measured
     graph = LocalGraph(block_of(CSR.of(np.zeros(1, np.int64), nothing, 0)), Names(0), False)
     copies = "Every rank needs a copy of the graph, unless only components are asked for"
     advice = memory.advising(copies) if comm.size > 1 else contextlib.nullcontext()
-    with comm.collective_errors(), session.working(), advice:
+    with comm.collective_errors(), advice:
         if session.first:
-            graph = reading.read(flags["file"], reading_options(flags))
+            graph = session.read_alone(flags)
     session.say_how_read(flags, graph)
     names, report = graph.names, size_of(graph)
     replicated = Replicated.from_first(comm, graph, flags["threads"] or comm.threads)
+    by_weight = (
+        Sources.from_first(comm, graph, replicated.threads) if comm.any(graph.has_weights) else None
+    )
     found = {}
     for name in wanted:
         with session.working(name):
-            found[name] = _MEASURES[name](replicated)
+            if by_weight and name in _BY_WEIGHT:
+                found[name] = _BY_WEIGHT[name](by_weight)
+            else:
+                found[name] = _MEASURES[name](replicated)
     return found, names, report
 
 
@@ -129,7 +144,7 @@ def _print(report: dict[str, Any], wanted: list[str]) -> None:
     for name in wanted:
         terminal.say()
         if name == "diameter":
-            terminal.say(f"diameter: {report[name]:,}")
+            terminal.say(f"diameter: {report[name]:,.15g}")
             continue
         *facts, (_, leading) = report[name].items()
         terminal.say(f"{name}: {', '.join(f'{fact} {_number(value)}' for fact, value in facts)}")

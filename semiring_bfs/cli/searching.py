@@ -7,7 +7,7 @@ import numpy as np
 from ..algorithms import bfs, methods
 from ..algorithms.validation import check_tree
 from ..display.text import counted
-from ..io import atomic, write
+from ..io import write
 from ..model.adjacency import Adjacency
 from ..model.tree import Record, Tree
 from . import terminal
@@ -25,6 +25,10 @@ def search(session: Session, flags: Flags) -> None:
     sources = [graph.names.parse(text) for text in flags["sources"]]
     target = None if flags["target"] is None else graph.names.parse(flags["target"])
     positions = graph.names.sources(sources)  # A misspelt source need not wait for the preparing.
+    if graph.has_weights:
+        from . import weighted_searching
+
+        return weighted_searching.search(session, flags, graph, sources, target)
 
     semiring, engine, depth = flags["semiring"], flags["engine"], flags["max_depth"]
     methods.prepare_once(graph, semiring, engine)
@@ -40,7 +44,7 @@ def search(session: Session, flags: Flags) -> None:
         check_tree(edges, index_map, graph.names, positions, tree.parents, depth)
     report["validated"] = flags["validate"]
     _write_outputs(session, flags, tree)
-    session.show(report, flags, lambda: _print(report, tree.record))
+    return session.show(report, flags, lambda: _print(report, tree.record))
 
 
 def _outcome(graph: Adjacency, tree: Tree) -> dict[str, object]:
@@ -63,13 +67,9 @@ def _outcome(graph: Adjacency, tree: Tree) -> dict[str, object]:
 def _write_outputs(session: Session, flags: Flags, tree: Tree) -> None:
     if flags["output"]:
         session.write((rows._asdict() for rows in tree.in_order()), flags["output"])
-    with session.comm.collective_errors(), session.working():
-        if session.first and flags["plot"]:
-            from ..display.plot import plot_levels
-
-            figure = plot_levels(tree.record.level_sizes, *tree.record.log.columns())
-            with atomic.replacing(flags["plot"]) as file:
-                figure.savefig(file, format=atomic.extension(flags["plot"])[1:])
+    if flags["plot"]:
+        sizes, log = tree.record[:2]
+        session.draw(flags["plot"], lambda plot: plot.plot_levels(sizes, *log.columns()))
 
 
 def _check_outputs(flags: Flags) -> None:

@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import re
 import sys
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -10,11 +11,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..display.text import counted
+from ..foreign import Module
 from ..graph500.construction import Construct
-from ..io import atomic, write
+from ..io import atomic, reading, write
 from ..io.edges import Options
 from ..io.reading import checked_options
 from ..model.adjacency import Adjacency
+from ..model.local_graph import LocalGraph
 from ..runtime.communicator import Communicator
 from ..runtime.launcher import launched_rank
 from . import bars, terminal
@@ -49,16 +52,21 @@ class Session(NamedTuple):
         """Read the graph that the flags describe, and print how it was read. Collective."""
         with self.comm.collective_errors():
             options = reading_options(flags)
-        with self.working():
+        with self.working(), advice_in_flags(options):
             graph = self.read_file(flags["file"], options)
         self.say_how_read(flags, graph)
         return graph
+
+    def read_alone(self, flags: Flags) -> LocalGraph:
+        """Read the whole graph into this process."""
+        with self.working(), advice_in_flags(options := reading_options(flags)):
+            return reading.read(flags["file"], options)
 
     def say_how_read(self, flags: Flags, graph: Adjacency) -> None:
         """Print the reader's notes: first how the file was read, then any doubts about it."""
         if self.first:
             terminal.note(f"{flags['file']}: {graph.notes[0]}", kind="")
-            self.notes(graph.notes[1:])
+            self.notes(map(in_flags, graph.notes[1:]) if graph.has_weights else graph.notes[1:])
 
     def notes(self, notes: Iterable[str]) -> None:
         """Print notes on standard error, from rank 0."""
@@ -77,6 +85,16 @@ class Session(NamedTuple):
             deque(batches, 0)
         self.notes(notes)
 
+    def draw(self, path: str, make: Callable[[Module], Any]) -> None:
+        """Save from rank 0 the figure that `make` draws with `display.plot`. Collective."""
+        with self.comm.collective_errors(), self.working():
+            if self.first:
+                from ..display import plot
+
+                figure = make(plot)
+                with atomic.replacing(path) as file:
+                    figure.savefig(file, format=atomic.extension(path)[1:])
+
     def show(self, report: Mapping[str, object], flags: Flags, as_text: Callable[[], None]) -> None:
         """Print a report from rank 0: as JSON under --json, and otherwise by calling `as_text`."""
         if self.first and flags["as_json"]:
@@ -91,17 +109,48 @@ class Session(NamedTuple):
 
 def reading_options(flags: Flags) -> Options:
     """The flags that say how to read a file, checked."""
-    return checked_options(**{name: flags[name] for name in Options._fields if name in flags})
+    weights = flags["weighted"] if flags["weights"] is None else flags["weights"]
+    given = {name: flags[name] for name in Options._fields if name in flags}
+    return checked_options(**given, weights=weights)
+
+
+def in_flags(text: str) -> str:
+    """A reader's advice on `weights=`, in the command line's terms."""
+    text = re.sub(r"\bweights=(\d+)", lambda match: f"--weights {int(match[1]) + 1}", text)
+    text = text.replace("its position from 0", "its number from 1").replace(
+        "weights=True", "--weighted"
+    )
+    return re.sub(r"\bweights= ?", "--weights ", text)
+
+
+@contextlib.contextmanager
+def advice_in_flags(options: Options) -> Iterator[None]:
+    """A context whose ValueError goes through `in_flags`, if weights are being read."""
+    try:
+        yield
+    except ValueError as error:
+        if options.values is False:
+            raise
+        reworded = ValueError(in_flags(str(error)))
+        vars(reworded).update(vars(error))
+        raise reworded from None
 
 
 def size_of(graph: Adjacency) -> dict[str, object]:
     """The graph's size and directedness, as fields of a report."""
-    return {"vertices": graph.n, "edges": graph.edges, "directed": graph.directed}
+    size: dict[str, object] = {
+        "vertices": graph.n,
+        "edges": graph.edges,
+        "directed": graph.directed,
+    }
+    return size | ({"weighted": True} if graph.has_weights else {})
 
 
 def say_size(report: Mapping[str, Any]) -> None:
     """Print the fields from `size_of` as one line."""
-    kind = "directed" if report["directed"] else "undirected"
+    kind = ("directed" if report["directed"] else "undirected") + ", weighted" * (
+        "weighted" in report
+    )
     vertices = counted(report["vertices"], "vertex", "vertices")
     terminal.say(f"{vertices}, {counted(report['edges'], 'edge')}, {kind}")
 

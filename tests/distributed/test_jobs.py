@@ -6,6 +6,7 @@ import sys
 from ctypes.util import find_library
 
 import numpy as np
+import pandas
 import pytest
 
 from tests.helpers import launching, mpiexec, python, run
@@ -61,6 +62,7 @@ def test_the_other_commands(graph, tmp_path):
     for line, keys in (
         (["info", graph], ["edges", "self_loops", "max_in_degree", "isolated_vertices"]),
         (["graph500", 8, "--edgefactor", 1, "--roots", 9], ["NBFS", "bfs_mean_nedge"]),
+        (["graph500", 9, "--roots", 5, "--sssp"], ["sssp_mean_nedge", "validated"]),
     ):
         storage = ["--storage", "dcsc"] * (line[0] == "graph500")
         one = json.loads(run(sys.executable, *CLI, *line, "--json").stdout)
@@ -239,6 +241,26 @@ def test_measure_on_ranks_gives_what_one_process_does(tmp_path, names):
         np.loadtxt(tmp_path / f"{n}.csv", delimiter=",", skiprows=1) for n in ("ranks", "one")
     )
     assert np.allclose(*tables)
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "search --weights km --source v3 --limit 2.5 --validate",
+        "measure --weighted diameter closeness betweenness components",
+    ],
+)
+def test_commands_by_weight_give_on_ranks_what_one_process_does(tmp_path, line):
+    random, (command, *flags) = np.random.default_rng(0), line.split()
+    rows = [f"v{u},v{v},{random.random()}" for u, v in random.integers(0, 300, (900, 2))]
+    (tmp_path / "g.csv").write_text("\n".join(["from,to,km", *rows]))
+    words = *CLI, command, tmp_path / "g.csv", *flags, "--output"
+    done = mpiexec(3, *words, tmp_path / "ranks.csv")
+    assert done.returncode == 0, done.stderr
+    run(sys.executable, *words, tmp_path / "one.csv")
+    one, ranks = (pandas.read_csv(tmp_path / f"{name}.csv") for name in ("one", "ranks"))
+    assert len(one) > 100
+    pandas.testing.assert_frame_equal(one, ranks, check_exact=command == "search")
 
 
 def test_components_are_written_by_name_in_batches(tmp_path):
