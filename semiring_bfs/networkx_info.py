@@ -19,10 +19,29 @@ COMPONENTS = (
     "strongly_connected_components",
     "weakly_connected_components",
 )
+#: The functions that search by weight.
+DIJKSTRA = (
+    "all_pairs_dijkstra",
+    "all_pairs_dijkstra_path",
+    "all_pairs_dijkstra_path_length",
+    "bidirectional_dijkstra",
+    "dijkstra_path",
+    "dijkstra_path_length",
+    "dijkstra_predecessor_and_distance",
+    "multi_source_dijkstra",
+    "multi_source_dijkstra_path",
+    "multi_source_dijkstra_path_length",
+    "single_source_dijkstra",
+    "single_source_dijkstra_path",
+    "single_source_dijkstra_path_length",
+)
+#: Such a search takes NetworkX about this many times as long as a breadth-first one.
+DIJKSTRA_WORK = 4
 #: Every NetworkX function that the backend implements.
 FUNCTIONS = (
     *MEASURES,
     *COMPONENTS,
+    *DIJKSTRA,
     "all_pairs_shortest_path_length",
     "ancestors",
     "descendants",

@@ -10,6 +10,21 @@ the same name here. A declined call loads neither NumPy nor Numba.
 
 import networkx as nx
 
+from .dijkstra import (
+    all_pairs_dijkstra,
+    all_pairs_dijkstra_path,
+    all_pairs_dijkstra_path_length,
+    bidirectional_dijkstra,
+    dijkstra_path,
+    dijkstra_path_length,
+    dijkstra_predecessor_and_distance,
+    multi_source_dijkstra,
+    multi_source_dijkstra_path,
+    multi_source_dijkstra_path_length,
+    single_source_dijkstra,
+    single_source_dijkstra_path,
+    single_source_dijkstra_path_length,
+)
 from .dispatch import can_run, should_run
 from .generators import (
     all_pairs_shortest_path_length,
@@ -39,10 +54,14 @@ from .searches import (
 )
 
 __all__ = [
+    "all_pairs_dijkstra",
+    "all_pairs_dijkstra_path",
+    "all_pairs_dijkstra_path_length",
     "all_pairs_shortest_path_length",
     "ancestors",
     "average_shortest_path_length",
     "betweenness_centrality",
+    "bidirectional_dijkstra",
     "can_run",
     "closeness_centrality",
     "connected_components",
@@ -51,13 +70,22 @@ __all__ = [
     "descendants",
     "descendants_at_distance",
     "diameter",
+    "dijkstra_path",
+    "dijkstra_path_length",
+    "dijkstra_predecessor_and_distance",
     "eccentricity",
     "harmonic_centrality",
     "has_path",
     "is_connected",
+    "multi_source_dijkstra",
+    "multi_source_dijkstra_path",
+    "multi_source_dijkstra_path_length",
     "node_connected_component",
     "radius",
     "should_run",
+    "single_source_dijkstra",
+    "single_source_dijkstra_path",
+    "single_source_dijkstra_path_length",
     "single_source_shortest_path_length",
     "single_target_shortest_path_length",
     "strongly_connected_components",

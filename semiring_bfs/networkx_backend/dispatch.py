@@ -8,15 +8,16 @@ of the declined searches in Python. The graph's `Ledger` holds these counts.
 The unit of work is NetworkX's time for one adjacency entry, about 40 ns.
 """
 
+import contextlib
 import inspect
 import sys
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Mapping, Sequence
 from typing import Any
 
 import networkx as nx
 
-from ..networkx_info import COMPONENTS, FUNCTIONS, MEASURES
-from . import generators, measures, searches
+from ..networkx_info import COMPONENTS, DIJKSTRA, DIJKSTRA_WORK, FUNCTIONS, MEASURES
+from . import dijkstra, generators, measures, searches
 from .ledger import PER_VERTEX, is_plain, kept_ledger
 
 # The fixed work of any call that the backend serves.
@@ -29,18 +30,23 @@ PATIENCE, WATCH_EVERY = 3, 8
 
 # With `usebounds`, NetworkX bounds the eccentricities in about this many searches.
 _BOUNDING_SEARCHES = 10
-_IMPLEMENTATIONS = vars(generators) | vars(measures) | vars(searches)
+_IMPLEMENTATIONS = vars(dijkstra) | vars(generators) | vars(measures) | vars(searches)
 _PARAMETERS = {
     name: tuple(inspect.signature(_IMPLEMENTATIONS[name]).parameters) for name in FUNCTIONS
 }
 # The measures' arguments that must be None.
-_UNSUPPORTED = ("weight", "distance", "sp", "e", "u", "k")
+_UNSUPPORTED = ("sp", "e", "u", "k")
 # The functions that search against the direction of the edges.
 _BACKWARDS = ("ancestors", "single_target_shortest_path_length")
 # The functions that `should_run` always declines, each with the reason.
 _NEVER = {
     "has_path": "NetworkX searches from both ends, which mostly touches little",
-    "all_pairs_shortest_path_length": "NetworkX offers each source's search on its own",
+    "bidirectional_dijkstra": "NetworkX searches from both ends, which mostly touches little",
+    **{
+        name: "NetworkX offers each source's search on its own"
+        for name in FUNCTIONS
+        if name.startswith("all_pairs")
+    },
 }
 
 
@@ -49,10 +55,16 @@ def can_run(name: str, args: Sequence[Any], kwargs: Mapping[str, Any]) -> bool |
     known = _PARAMETERS[name]
     if len(args) > len(known) or (kwargs and kwargs.keys() - known):
         return "we do not know one of the arguments, which a later NetworkX may have added"
-    if name not in MEASURES:
+    if name not in MEASURES and name not in DIJKSTRA:
         return True
     given = _arguments(name, args, kwargs)
-    if given.get("method") not in (None, "unweighted") or given.get("endpoints"):
+    if callable(key := _attribute(given)) or not isinstance(key, Hashable):
+        return "the weight must be the name of an attribute"
+    if given.get("method") not in (
+        None,
+        "unweighted",
+        *["dijkstra"] * (key is not None),
+    ) or given.get("endpoints"):
         return "only the default method, without endpoints, is implemented"
     declined = (key for key in _UNSUPPORTED if given.get(key) is not None)
     return next((f"the argument {key} is not implemented" for key in declined), True)
@@ -79,7 +91,10 @@ def should_run(name: str, args: Sequence[Any], kwargs: Mapping[str, Any]) -> boo
     if ledger.calls % WATCH_EVERY == WATCH_EVERY // 2 and not (
         ledger.converted and ledger.recent > worthwhile
     ):
-        ledger.note_search(*_search_size(name, G, [*args[1:], *_keyword_values(kwargs)]))
+        if name in DIJKSTRA:
+            ledger.note_search(*_dijkstra_size(name, G, _arguments(name, args, kwargs)))
+        else:
+            ledger.note_search(*_search_size(name, G, [*args[1:], *_keyword_values(kwargs)]))
     if ledger.recent <= worthwhile:
         return "no search of this graph since its last edit is known to be large"
     if ledger.converted:
@@ -104,12 +119,39 @@ def _measure_pays(G: nx.Graph, given: Mapping[str, Any]) -> bool:
     vertices, entries = _search_size("", G, [max(G._adj, key=lambda node: len(G._adj[node]))])
     conversion = 4 * (PER_VERTEX * len(G) + sum(map(len, G._adj.values())))
     rounds = _BOUNDING_SEARCHES if given.get("usebounds") else vertices
+    rounds *= 1 if _attribute(given) is None else DIJKSTRA_WORK
     return rounds * (PER_VERTEX * vertices + entries) > 10 * PER_CALL + conversion + _loading_work()
 
 
 def _arguments(name: str, args: Sequence[Any], kwargs: Mapping[str, Any]) -> Mapping[str, Any]:
     """A call's positional and keyword arguments, by parameter name."""
     return dict(zip(_PARAMETERS[name], args, strict=False), **kwargs)
+
+
+def _attribute(given: Mapping[str, Any]) -> object:
+    """The edge attribute by which a call goes, or None if it names none."""
+    return given.get("weight", given.get("distance"))
+
+
+def _dijkstra_size(name: str, G: nx.Graph, given: Mapping[str, Any]) -> tuple[int, int]:
+    """`_search_size` for a search by weight, scaled to its work. NetworkX makes the search."""
+    key, tails, entries = given.get("weight", "weight"), set[Hashable](), 0
+
+    def counting(u: Hashable, _: Hashable, data: Mapping[Any, Any]) -> object:
+        nonlocal entries
+        entries += 1
+        tails.add(u)
+        return (
+            min(each.get(key, 1) for each in data.values())
+            if G.is_multigraph()
+            else data.get(key, 1)
+        )
+
+    if not isinstance(given.get("sources", ()), Collection):  # An iterator would be used up.
+        return 0, 0
+    with contextlib.suppress(Exception):  # The call itself will meet any fault again.
+        getattr(nx, name)(**{**given, "weight": counting}, backend="networkx")
+    return DIJKSTRA_WORK * len(tails), DIJKSTRA_WORK * entries
 
 
 def _loading_work() -> int:

@@ -7,12 +7,13 @@ do not depend on the order, and run on a sorted copy that is made on first use.
 
 from collections.abc import Callable, Hashable, Iterator
 from itertools import pairwise
+from math import fsum
 from typing import Any
 
 import networkx as nx
 import numpy as np
 
-from ..algorithms.betweenness import betweenness_in
+from ..algorithms.betweenness import betweenness_in, weighted_betweenness_in
 from ..algorithms.closeness import closeness_in
 from ..algorithms.components import components_in
 from ..algorithms.diameter import diameter_in
@@ -20,14 +21,21 @@ from ..algorithms.eccentricity import eccentricity_in
 from ..algorithms.multi_source import Replicated, level_sums_from
 from ..algorithms.radius import radius_in
 from ..algorithms.shortest_path import shortest_path
+from ..algorithms.weighted import measures
+from ..algorithms.weighted.paths import FlatEdge
+from ..algorithms.weighted.sources import Sources
 from ..engines.fused.partition import finish_strong
 from ..engines.fused.queue import discover
+from ..engines.min_plus.fused.heap import Settled
 from ..graph import Graph
 from ..model.face import inside
 from ..model.inputs import adjacency_rows
+from ..networkx_info import DIJKSTRA_WORK
 from ..runtime.forks import cached
 from ..runtime.threads import default_threads
 from ..sparse.survey import survey
+from .fallback import LeftToNetworkX
+from .weights import BackendWeights
 
 
 class BackendGraph:
@@ -41,7 +49,8 @@ class BackendGraph:
         self.positions = {node: position for position, node in enumerate(G)}
         self.labels = np.fromiter(self.positions, object, len(self.positions))
         self.directed, self.on_search = G.is_directed(), on_search
-        self._adjacency = G._adj
+        self._adjacency, self._is_multigraph = G._adj, G.is_multigraph()
+        self._weights: dict[Hashable, BackendWeights] = {}
         self.forwards = self.backwards = adjacency_rows(self.positions, G._adj)
         if self.directed:
             self.backwards = adjacency_rows(self.positions, G._pred)
@@ -91,6 +100,25 @@ class BackendGraph:
         nodes[0] = source  # NetworkX returns its argument, which may only be equal to the node.
         return dict(zip(nodes, levels.tolist(), strict=True))
 
+    def settle(
+        self, sources: list[Hashable], target: Hashable, limit: float, key: Hashable
+    ) -> tuple[BackendWeights, Settled]:
+        """Search by the attribute `key`, until `target` is settled if it is not None."""
+        asked = self._at(sources), -1 if target is None else self.positions[target], limit
+        weights = self._weights.get(key)
+        if not weights or not weights.is_current((found := weights.search(*asked)).vertices):
+            found = (weights := self._converted(key)).search(*asked)
+        if self.on_search:
+            self.on_search(
+                DIJKSTRA_WORK * len(found.vertices), DIJKSTRA_WORK * weights.examined(found)
+            )
+        return weights, found
+
+    def weights(self, key: Hashable) -> BackendWeights:
+        """The attribute `key`, as all the edges have it now."""
+        weights = self._weights.get(key)
+        return weights if weights and weights.is_current() else self._converted(key)
+
     def nodes(self, positions: np.ndarray) -> list[Hashable]:
         return self.labels[positions].tolist()
 
@@ -124,33 +152,63 @@ class BackendGraph:
         sources, labels = self._at(nodes), components_in(self._replicated, "strong")
         return np.ptp(labels[sources]) == 0 and self._replicated.levels(sources[:1]).min() >= 0
 
-    def eccentricities(self, nodes: list[Hashable]) -> list[int]:
-        return eccentricity_in(self._replicated, self._at(nodes)).tolist()
+    # Each measure goes by the attribute `key`, or counts edges if that is None.
 
-    def diameter(self) -> int:
-        return diameter_in(self._replicated)
+    def eccentricities(self, nodes: list[Hashable], key: Hashable) -> list[float]:
+        if key is None:
+            return eccentricity_in(self._replicated, self._at(nodes)).tolist()
+        farthest = self._by_weight(key).sums(self._at(nodes)).farthest
+        return farthest.astype(np.int64 if self._weights[key].are_integers else float).tolist()
 
-    def radius(self) -> int:
+    def diameter(self, key: Hashable) -> float:
+        if key is None:
+            return diameter_in(self._replicated)
+        most = measures.diameter(self._by_weight(key))
+        return int(most) if self._weights[key].are_integers else most
+
+    def radius(self, key: Hashable) -> float:
         """The least eccentricity. Every node must reach every other."""
-        if self.directed:
-            return min(self.eccentricities([*self.positions]))
+        if self.directed or key is not None:
+            return min(self.eccentricities([*self.positions], key))
         return radius_in(self._replicated)
 
-    def sum_of_distances(self) -> int:
-        sums = level_sums_from(self._replicated, np.arange(len(self.labels))).sums
-        return sum(map(int, sums.tolist()))
+    def sum_of_distances(self, key: Hashable) -> float:
+        everyone = np.arange(len(self.labels))
+        if key is not None:
+            return fsum(self._by_weight(key).sums(everyone).sums.tolist())
+        return sum(map(int, level_sums_from(self._replicated, everyone).sums.tolist()))
 
-    def closeness(self, by_reach: bool) -> dict[Hashable, float]:
+    def closeness(self, by_reach: bool, key: Hashable) -> dict[Hashable, float]:
+        if key is not None:
+            return self._by_node(measures.closeness(self._by_weight(key), False, by_reach))
         return self._by_node(closeness_in(self._replicated, False, by_reach))
 
-    def harmonic(self, sources: list[Hashable]) -> dict[Hashable, float]:
+    def harmonic(self, sources: list[Hashable], key: Hashable) -> dict[Hashable, float]:
         """Each node's harmonic centrality, counting only the distances from `sources`."""
+        if key is not None:
+            return self._by_node(self._by_weight(key).sums(np.unique(self._at(sources)), True).sums)
         sums = level_sums_from(self._replicated, self._at(sources), harmonic=True).sums
         return self._by_node(sums)
 
-    def betweenness(self, normalized: bool) -> dict[Hashable, float]:
+    def betweenness(self, normalized: bool, key: Hashable) -> dict[Hashable, float]:
         sources = np.arange(len(self.labels))
-        return self._by_node(betweenness_in(self._replicated, sources, normalized))
+        if key is None:
+            return self._by_node(betweenness_in(self._replicated, sources, normalized))
+        try:
+            return self._by_node(weighted_betweenness_in(self._by_weight(key), sources, normalized))
+        except FlatEdge:  # NetworkX's answer then depends on the order of its search.
+            raise LeftToNetworkX from None
+
+    def _converted(self, key: Hashable) -> BackendWeights:
+        self._weights.pop(key, None)
+        if self.on_search:  # If the weights are left to NetworkX, so should the next calls be.
+            self.on_search(0, 0)
+        rows = map(self._adjacency.__getitem__, self.positions)
+        made = self._weights[key] = BackendWeights(self.forwards, rows, key, self._is_multigraph)
+        return made
+
+    def _by_weight(self, key: Hashable) -> Sources:
+        return self.weights(key).sources(self.directed)
 
     def _at(self, nodes: list[Hashable]) -> np.ndarray:
         """The positions of these nodes."""

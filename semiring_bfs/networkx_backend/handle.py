@@ -6,14 +6,11 @@ from typing import TYPE_CHECKING, Any
 
 import networkx as nx
 
+from .fallback import LeftToNetworkX
 from .ledger import Ledger, is_plain, kept_ledger
 
 if TYPE_CHECKING:
     from .graph import BackendGraph
-
-
-class LeftToNetworkX(Exception):
-    """Raised when only NetworkX's own code can give a call's answer, or its exception."""
 
 
 class Handle:

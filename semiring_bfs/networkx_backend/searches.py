@@ -11,7 +11,8 @@ from collections.abc import Hashable
 from numbers import Real
 from typing import TYPE_CHECKING
 
-from .handle import LeftToNetworkX, served
+from .fallback import LeftToNetworkX
+from .handle import served
 
 if TYPE_CHECKING:
     from .graph import BackendGraph

@@ -96,7 +96,7 @@ def test_priority_takes_large_measures_without_weights(monkeypatch):
     nx.betweenness_centrality(G)
     assert calls
     with pytest.raises(NotImplementedError):
-        nx.closeness_centrality(G, distance="w", backend="semiring_bfs")
+        nx.closeness_centrality(G, distance=lambda *edge: 1, backend="semiring_bfs")
 
 
 @pytest.mark.parametrize("name", FUNCTIONS)
@@ -203,6 +203,7 @@ def test_networkxs_own_tests_pass(tmp_path):
     folder = Path(nx.__file__).parent / "algorithms"
     files = ["shortest_paths/tests/test_unweighted.py", "shortest_paths/tests/test_generic.py"]
     files += [
+        "shortest_paths/tests/test_weighted.py",
         "tests/test_dag.py",
         "traversal/tests/test_bfs.py",
         *(f"components/tests/test_{kind}connected.py" for kind in ("", "weakly_", "strongly_")),
