@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
+import scipy.sparse as sp
 from scipy.spatial import KDTree
 
 from semiring_bfs import read_graph
@@ -80,6 +81,31 @@ def generated(name: str, scale: int) -> SciPyMatrix:
     n, tails, heads = FAMILIES[name](scale)
     mirror = not name.endswith("-directed")
     return build.from_edges(tails, heads, (n, n), mirror=mirror, loops=False).to_scipy(np.int8)
+
+
+#: Draws so many weights.
+Draw = Callable[[np.random.Generator, int], np.ndarray]
+WEIGHTS: dict[str, Draw] = {
+    "integer": lambda random, m: random.integers(1, 256, m),
+    "real": lambda random, m: random.random(m),
+}
+AWKWARD: dict[str, Draw] = {
+    "a tenth zeros": lambda random, m: random.random(m) * (random.random(m) < 0.9),
+    "nine tenths zeros": lambda random, m: random.random(m) * (random.random(m) < 0.1),
+    "all equal": lambda _, m: np.full(m, 0.1),
+    "ones and twos": lambda random, m: random.integers(1, 3, m),
+    "twelve orders": lambda random, m: 10 ** random.uniform(-6, 6, m),
+    "one huge edge": lambda random, m: np.append(random.random(m - 1), 1e15),
+}
+
+
+def weighted(A: SciPyMatrix, draw: Draw, symmetric: bool = True) -> SciPyMatrix:
+    """The edges of A with weights of float64. If `symmetric`, both directions get the same."""
+    edges = sp.triu(A, 1, "csr") if symmetric else A
+    numbers = sp.csr_array((np.arange(1, edges.nnz + 1), edges.indices, edges.indptr), A.shape)
+    numbers = numbers + numbers.T if symmetric else numbers  # A sum of weights would drop zeros.
+    weights = draw(np.random.default_rng(2), edges.nnz).astype(np.float64)[numbers.data - 1]
+    return sp.csr_array((weights, numbers.indices, numbers.indptr), A.shape)
 
 
 def _box(side: int, dimensions: int) -> Tuples:

@@ -5,6 +5,8 @@ FILES are the real graphs, read as undirected. Every library gets its own graph 
 
 import os
 from collections.abc import Callable, Mapping
+from functools import partial
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +21,7 @@ from scipy.sparse.csgraph import connected_components
 import semiring_bfs as ours
 
 from .common import THREADS, for_networkit, for_scipy, ms, show, target, timed
-from .families import generated
+from .families import WEIGHTS, generated, weighted
 
 Calls = Mapping[str, Callable[[], Any]]
 
@@ -122,12 +124,67 @@ def diameter(title: str, g: Copies) -> None:
     contest(f"diameter of {title}", 2, lambda: ours.diameter(g.ours, threads=THREADS), peers, 3)
 
 
+def by_weight(title: str, A: Any, measure: str) -> None:
+    """Closeness or betweenness of a symmetric matrix of weights.
+
+    rustworkx has no betweenness by weight, and its closeness takes each weight's inverse.
+    """
+    G, n, half = ours.Graph(A, False, weights=True).prepare(), A.shape[0], sp.triu(A, format="coo")
+    in_igraph = igraph.Graph(n, np.column_stack([half.row, half.col]))
+    in_igraph.es["weight"] = half.data
+    in_networkit, in_rustworkx = nk.Graph(n, weighted=True), rx.PyGraph()
+    in_networkit.addEdges((half.data, (half.row.astype(np.uint64), half.col.astype(np.uint64))))
+    in_rustworkx.add_nodes_from(range(n))
+    in_rustworkx.add_edges_from(
+        zip(half.row.tolist(), half.col.tolist(), (1 / half.data).tolist(), strict=True)
+    )
+    _, labels = connected_components(A)
+    part = (np.bincount(labels)[labels] - 1) / (n - 1)
+    variant, options = (
+        nk.centrality.ClosenessVariant.GENERALIZED,
+        {"threads": THREADS, "weights": True},
+    )
+    if measure == "closeness":
+        mine = partial(ours.closeness, G, **options)
+        peers = {
+            "NetworKit": lambda: (
+                nk.centrality.Closeness(in_networkit, True, variant).run().scores()
+            ),
+            "igraph": lambda: np.nan_to_num(in_igraph.closeness(weights="weight")) * part,
+            "rustworkx": lambda: [
+                *rx.newman_weighted_closeness_centrality(in_rustworkx, float).values()
+            ],
+        }
+    else:
+        mine = partial(ours.betweenness, G, normalized=False, **options)
+        peers = {
+            "NetworKit": lambda: np.divide(
+                nk.centrality.Betweenness(in_networkit).run().scores(), 2
+            ),
+            "igraph": lambda: in_igraph.betweenness(weights="weight"),
+        }
+    contest(f"{measure} of {title}", 2, mine, peers, 1)
+
+
 @click.command(help=__doc__)
 @click.argument("files", nargs=-1, type=Path)
 @click.option("--only", type=click.Choice(["closeness", "betweenness", "components", "diameter"]))
-def main(files: tuple[Path, ...], only: str | None) -> None:
+@click.option(
+    "--weighted", "has_weights", is_flag=True, help="Closeness and betweenness by weight."
+)
+def main(files: tuple[Path, ...], only: str | None, has_weights: bool) -> None:
     nk.setNumberOfThreads(THREADS)
     os.environ["RAYON_NUM_THREADS"] = str(THREADS)
+    if has_weights:
+        graphs = {path.name.partition(".")[0]: generated(str(path), 0) for path in files}
+        graphs |= {
+            "the lattice at scale 13": generated("lattice", 13),
+            "R-MAT 13": generated("rmat", 13),
+        }
+        measures = [name for name in ("closeness", "betweenness") if only in (None, name)]
+        for (title, A), kind, measure in product(graphs.items(), WEIGHTS, measures):
+            by_weight(f"{title}, {kind}", weighted(A, WEIGHTS[kind]), measure)
+        return
     for path in files:
         title = path.name.partition(".")[0]
         A = generated(str(path), 0)
