@@ -2,6 +2,7 @@
 
 import numpy as np
 from matplotlib import colormaps
+from matplotlib.collections import LineCollection
 from matplotlib.patches import Rectangle
 
 from semiring_bfs.display.plot import COLOURS, Picture
@@ -127,6 +128,24 @@ def lattice(values, title):
     figure.colorbar(axes.imshow(np.ma.masked_invalid(values)))
     axes.set(xticks=[], yticks=[])
     axes.set_title(title, fontsize=11)
+    return figure
+
+
+def road_maps(places, roads, panels, route=None):
+    """A map for each title in `panels`, whose towns are coloured by a value.
+
+    `route` gives a path for each panel.
+    """
+    figure = Picture(5.2 * len(panels), 4.4)
+    ends, is_fast = places[roads[["tail", "head"]].to_numpy()], roads["motorway"].to_numpy()
+    for k, (title, values) in enumerate(panels.items()):
+        axes = figure.add_subplot(1, len(panels), k + 1, aspect=1, xticks=[], yticks=[])
+        widths = np.where(is_fast, 2.2, 0.4)
+        axes.add_collection(LineCollection(ends, colors="#444444", linewidths=widths, zorder=1))
+        figure.colorbar(axes.scatter(*places.T, 9, np.ma.masked_invalid(values)), shrink=0.8)
+        if route:
+            axes.plot(*places[route[k]].T, color=ORANGE, lw=2.5)
+        axes.set_title(title, fontsize=11)
     return figure
 
 
