@@ -134,8 +134,12 @@ def one_off(name: str, kind: str, A: Any, count: int) -> None:
     target(f"one-off, {name}, {kind}: x SciPy", scipy / ours, ">=", bound, ms(ours, scipy))
 
 
+def seconds_of(code: str, cache: str, *arguments: Any) -> float:
+    return process(sys.executable, "-c", code, *arguments, env={"NUMBA_CACHE_DIR": cache}).seconds
+
+
 def scripts(graphs: Iterator[tuple[str, str, Any]], turns: int) -> None:
-    """New processes that load a matrix and search once, with an empty kernel cache or a full one."""
+    """New processes that load a matrix and search once, with no kernel cached or with all."""
     compileall.compile_dir(Path(semiring_bfs.__file__).parent, quiet=1)  # As `pip install` does.
     with tempfile.TemporaryDirectory() as folder:
         process(sys.executable, "-m", "semiring_bfs", "compile", env={"NUMBA_CACHE_DIR": folder})
@@ -144,14 +148,7 @@ def scripts(graphs: Iterator[tuple[str, str, Any]], turns: int) -> None:
             given, rounds = (file, roots_of(A, 1)[0]), []
             for _ in range(turns if A.nnz < 5 * 10**6 else 1):
                 runs = (_SCIPY, folder), (_OURS, tempfile.mkdtemp(dir=folder)), (_OURS, folder)
-                rounds.append(
-                    [
-                        process(sys.executable, "-c", code, *given, env={"NUMBA_CACHE_DIR": cache})[
-                            1
-                        ]
-                        for code, cache in runs
-                    ]
-                )
+                rounds.append([seconds_of(code, cache, *given) for code, cache in runs])
             scipy, *ours = np.median(rounds, axis=0)
             for state, seconds in zip(("no kernel cached", "all cached"), ours, strict=True):
                 case = f"script, {name}, {kind}, {state}: x SciPy"
