@@ -278,6 +278,11 @@ def test_numbers_as_people_write_them(
         ("from,to,weight,year\n1,2,7,1999\n2,3,1,250,1999\n", "line 3: .* more fields"),
         ("from,to,weight\na,b,1,250.5\n", "line 2: .* more fields"),
         ("from,to,weight\na,b,1.250,5\n", "line 2: .* more fields"),
+        ("from to weight year\n1 2 1.5 2001\n2 3  2002\n", "line 3: .* fewer fields than the head"),
+        ("% asym\n1 2 5 1300000002\n2\t3 1300000001\n", "line 3: .* fewer fields than other rows"),
+        ("from to weight\na b 1 250\nb c 2\n", "line 2: .* more fields than the header"),
+        ("from to road weight\n1 2 A 4\n2 3 Route 66 5\n", "line 3: .* more fields"),
+        ("<NUMBER OF LINKS> 2\n1\t2\t9\t5\t4\t;\n2\t3\t9\t\t4\t;\n", "line 3: .* fewer fields"),
         ("a,b,1,250\nb,c,450\nc,a,7\n", "line 1: .* more fields than other rows"),
         ("%%MatrixMarket matrix coordinate real general\n2 2 1\n1 2 nan\n", "line 3: .* NaN"),
         ("p sp 2 1\na 1 2 NaN\n", "line 2: .* NaN"),
@@ -369,3 +374,15 @@ def test_our_own_npz_has_none(tmp_path):
     write_graph(M, tmp_path / "g.npz")
     with pytest.raises(ValueError, match="no weights"):
         weighted(tmp_path / "g.npz")
+
+
+@pytest.mark.parametrize(
+    ("content", "options"),
+    [
+        ("from to weight year\n1 2 4 2001\n2 3 5\n", {"columns": (0, 1)}),
+        ("from to weight road\n1 2 4 Main Street\n2 3 5\n", {}),
+        ("from to lanes weight\n1 2 1 4 # a remark\n2 3 2 5\n", {}),
+    ],
+)
+def test_rows_of_other_lengths_whose_weights_are_clear(weights, content, options):
+    assert weights(content, **options)[0] == [4, 5]

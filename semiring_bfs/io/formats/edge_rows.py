@@ -1,7 +1,6 @@
 """Turn the rows of an edge list into edges, once its layout is known."""
 
 import re
-import sys
 from collections import Counter
 from collections.abc import Collection
 
@@ -23,11 +22,10 @@ from ..layout.sample import is_number
 from ..layout.weights import weight_column
 from ..numbers import Numbers, zeros_among
 from . import attributes
+from .row_lengths import BetweenCommas, BetweenSpaces
 
 #: The values of Gephi's column Type, as the arrows that they stand for.
 _TYPES = {"directed": "->", "": "->", "undirected": "--", "mutual": "--"}
-# One number with a comma in it: 12,5 or 1.250,5 or 1,250.5, perhaps with a unit after it.
-_SPLIT_NUMBER = r"^[+-]?\d+([. ']\d{3})*,(\d{1,3}\.\d|\d+($|[^\d.:/-]))"
 _HINT = "; an edge needs two ids (start a comment with #, or see --header and --format)"
 
 
@@ -43,12 +41,9 @@ class RowReader:
         self.bipartite = bipartite
         rows, (tail, head) = layout.rows, layout.ends
         self.width = max(len(layout.names), len(rows[0]) if rows else 0)
-        #: A row with more fields than this may have had its weight split at a comma.
-        self.fitting = sys.maxsize
-        if layout.delimiter == ",":
-            self.fitting = len(layout.names) or min(map(len, rows), default=0)
         #: The column of the weights, or their attribute, and any doubt about that choice.
         self.weight, self.attribute, self.doubt = self._find_weights()
+        self.lengths = self._check_of_lengths()
         # A column named type gives directions only if it holds Gephi's values.
         self.type = self._column_of(names.named(layout.names, {"type"}), _TYPES)
         ids = (row[k] for row in rows for k in (tail, head) if k < len(row))
@@ -88,8 +83,7 @@ class RowReader:
         Returns None if the chunk needs the general path of `__call__`.
         """
         ends, plain = self.layout.ends, self.type is self.arrow is None and not self.bipartite
-        may_be_split = len(table) > self.fitting and self.options.needs_weights
-        plain &= not self.attribute and not may_be_split
+        plain &= not self.attribute and (not self.lengths or self.lengths.allows(len(table)))
         if len(table) != self.width or max(*ends, self.weight or 0) >= len(table) or not plain:
             return None
         weights = None if self.weight is None else Numbers(table[self.weight].copy())
@@ -120,6 +114,18 @@ class RowReader:
             raise FileFault("--drop-zeros finds no column of weights; name that column weight")
         return (found.position, None, found.doubt) if found else (None, None, None)
 
+    def _check_of_lengths(self) -> BetweenCommas | BetweenSpaces | None:
+        layout, options, k = self.layout, self.options, self.weight
+        if k is not None and layout.delimiter == "," and options.needs_weights:
+            return BetweenCommas(layout.names, layout.rows, k)
+        if k is None or layout.delimiter or options.values is False or options.columns:
+            return None
+        advice = (
+            "fill every cell, and put any that holds a space in quotes; or pass "
+            f"{flag(layout.ends)} to confirm that column {k + 1} is the weight in every row"
+        )
+        return BetweenSpaces(layout.names, layout.rows, k, max(layout.ends) + 1, advice)
+
     def _column_of(self, k: int | None, values: Collection[str]) -> int | None:
         """Return k if every sampled cell of column k is one of `values`, and None otherwise."""
         if k is None or any(r[k].lower() not in values for r in self.layout.rows if k < len(r)):
@@ -149,25 +155,14 @@ class RowReader:
         elif self.weight is None:
             return None
         else:
-            if self.options.needs_weights:
-                self._refuse_split_weights(fields, self.weight)
+            if self.lengths:
+                self.lengths.check(fields)
             if self.options.values is not False:
                 return fields.weights(self.weight, self.options)
             cells = fields.column(self.weight)
         if self.options.values is False:
             return zeros_among(cells)
         return self.options.weights(cells, "the weight", fields.fault)
-
-    def _refuse_split_weights(self, fields: Fields, k: int) -> None:
-        """Raise if a row is too long and a comma may have split its weight, as in a,b,1,250."""
-        if not (too_long := fields.widths > self.fitting).any():
-            return
-        pairs = pc.binary_join_element_wise(fields.column(k), fields.column(k + 1), ",")
-        split = too_long & pc.match_substring_regex(pairs, _SPLIT_NUMBER).to_numpy(False)
-        others = "the header" if self.layout.names else "other rows"
-        advice = "put a number or a label that holds the delimiter in quotes, and name every column"
-        cause = f"has more fields than {others}, so its weight is unclear; {advice}"
-        fields.refuse(split, "{} " + cause)
 
     def _ragged(self, fields: Fields, integer_heads: bool) -> Counter[str]:
         """Count the rows of an unusual length, in which the delimiter may have split a label.

@@ -13,6 +13,7 @@ from ..layout.sample import TOP_ROWS, Rows
 from ..layout.weights import weight_column
 from ..source import Source
 from ..table import Dialect, read_table
+from .row_lengths import BetweenSpaces
 
 METADATA = re.compile(r"\s*<(NUMBER OF [A-Z]+|FIRST THRU NODE|END OF METADATA)>\s*(\d{0,18})", re.I)
 # The format fixes the order of the columns, so these names serve where a file gives none.
@@ -34,13 +35,17 @@ def read(source: Source, options: Options, share: Share) -> Edges:
             break
     if "NUMBER OF LINKS" not in said:
         raise FileFault("there is no <NUMBER OF LINKS>; of a TNTP folder, read the file *_net.tntp")
-    column = None
+    column = lengths = None
     if options.needs_weights:
         width = len(rows[0]) if rows else len(header)
         column = weight_column(header[:width], rows, (0, 1), width, options)
+    if column and options.values is not False:
+        lengths = BetweenSpaces((), rows, column.position, 2, "fill every cell with one number")
 
     def links(fields: Fields) -> Part:
         ends = fields.required(0, "the init node"), fields.required(1, "the term node")
+        if lengths:
+            lengths.check(fields)
         weights = fields.weights(column.position, options) if column else None
         return weighted(as_ids(ends[0]), as_ids(ends[1]), weights, options)
 
