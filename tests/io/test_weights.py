@@ -386,3 +386,23 @@ def test_our_own_npz_has_none(tmp_path):
 )
 def test_rows_of_other_lengths_whose_weights_are_clear(weights, content, options):
     assert weights(content, **options)[0] == [4, 5]
+
+
+@pytest.mark.parametrize("mark", ["inf", "Infinity", "NaN"])
+@pytest.mark.parametrize("labels", ["1234", "abcd", ""])
+def test_a_matrix_in_text_may_mark_missing_edges_as_not_finite(weights, read, labels, mark):
+    rows = [row.replace("x", mark) for row in ("0,1.5,x,x", "x,0,2,x", "x,x,0,3", "x,x,x,0")]
+    if labels:
+        rows = [",".join(["", *labels]), *map(",".join, zip(labels, rows, strict=True))]
+    assert weights("\n".join(rows))[0] == [1.5, 2, 3]
+    assert read("\n".join(rows)).nnz == 3
+
+
+@pytest.mark.parametrize("generate", [nx.generate_graphml, nx.generate_gexf])
+@pytest.mark.parametrize("weight", [77, 77.5])
+def test_a_malformed_weight_in_xml_is_refused_with_its_line(weights, generate, weight):
+    lines = [*generate(nx.DiGraph([(0, 1, {"weight": weight})]))]
+    (k,) = (k for k, line in enumerate(lines) if re.search(f'[">]{weight}["<]', line))
+    lines[k] = lines[k].replace(str(weight), "2x")
+    with pytest.raises(ValueError, match=f"line {k + 1}: '2x' is not a number"):
+        weights("\n".join(lines))

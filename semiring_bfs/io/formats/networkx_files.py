@@ -93,10 +93,23 @@ def _from_xml(content: bytes, format: str) -> NetworkXGraph:
         if "found in" not in str(error):
             raise
         raise FileFault(f"directed and undirected edges are mixed; {_AS_TABLE}") from None
+    except ValueError as error:
+        raise _located(error, content) from None
     for u, v in listed:
         if not (u in G if u == v else G.has_edge(u, v)):
             raise FileFault(f"{shown(u)} is in a second or a nested graph; keep one to a file")
     return G
+
+
+def _located(error: ValueError, content: bytes) -> ValueError:
+    """Add the line to Python's error about a value that is not a number, if that is the error."""
+    if said := re.search(r"(?:to float|base 10): '(.*)'$", str(error)):
+        value = re.escape(said[1].encode())
+        pattern = rb"""<(data|default)\b[^>]*>%s<|\b(weight|value)=["']%s["']""" % (value, value)
+        if found := re.search(pattern, content):
+            cause = f"{shown(said[1])} is not a number of the type that its attribute declares"
+            return FileFault(cause, content.count(b"\n", 0, found.end()) + 1)
+    return error
 
 
 def _from_gml(whole: str) -> NetworkXGraph:

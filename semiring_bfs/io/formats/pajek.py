@@ -84,7 +84,7 @@ class _Network:
         if self.n < 0:
             raise FileFault("there is no line *Vertices")
         if self.options.values is not False and not self.has_weights:
-            raise FileFault("weights= finds no weights in the Pajek network")
+            raise FileFault("there are no weights in the Pajek network")
         edges = Edges(self.parts, "Pajek", declared_graph(self.n, 0))
         if not any(self.labels.values()):
             return edges

@@ -17,6 +17,8 @@ _AS_EDGES = "--columns 1,2 reads the first two columns as edges"
 _PUNCTUATED = re.compile(r"\d+(:[\s\d,\[\]]*|\s+\[?(\d+(,\s*\d+)*)?\]?)?\s*")
 _LIST = re.compile(r"\[(\d+(, ?\d+)*|'.*')?\]|\d+(, ?\d+)+")
 _MOST_STRAYS = 3
+# In a matrix of distances, these stand for no edge, as a zero does.
+_NOT_FINITE = re.compile(r"[+-]?(inf(inity)?|nan)", re.I)
 
 
 class Margins(NamedTuple):
@@ -89,7 +91,7 @@ def _margins(rows: Rows, complete: bool) -> Margins | None:
             labelled = beside <= {*above} and len({*above}) == n and len(beside) == len(body)
         else:
             labelled = _could_be_labels(above or [row[0] for row in body if left])
-        if labelled and all(not c or is_number(c) for row in body[:50] for c in row[left:]):
+        if labelled and all(_is_entry(c) for row in body[:50] for c in row[left:]):
             stairs = widths == [*range(n, n - len(body), -1)]
             return Margins(above, left, n, stairs and all(_is_zero(row[left]) for row in body))
     return None
@@ -118,6 +120,10 @@ def _is_triangle(found: Margins, body: Rows) -> bool:
         len(row) > k and _is_zero(row[k]) and not any(row[:k]) for k, row in enumerate(body)
     )
     return found.flush_right or blank_below or widths == [*range(len(body))]
+
+
+def _is_entry(cell: str) -> bool:
+    return not cell or is_number(cell) or bool(_NOT_FINITE.fullmatch(cell))
 
 
 def _is_zero(cell: str) -> bool:
@@ -155,6 +161,7 @@ def as_matrix(rows: Rows, complete: bool) -> Verdict:
     if len(body) < 3 or len({*map(len, body)}) > 1:
         return Verdict()
     cells = np.array([[float(c.replace(",", ".") or 0) for c in row] for row in body])
+    cells[~np.isfinite(cells)] = 0
     square = cells[:, : len(cells)]
     if len(square.T) < len(square):
         return Verdict()
