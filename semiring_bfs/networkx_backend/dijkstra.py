@@ -42,7 +42,7 @@ class _Search:
         if not (
             is_usual
             and (target is None or target in G)
-            and (cutoff is None or (is_number and cutoff == cutoff))
+            and (cutoff is None or (is_number and cutoff >= 0))
         ):
             raise LeftToNetworkX
         # NetworkX returns its arguments, which may only be equal to the nodes.
@@ -108,12 +108,15 @@ def dijkstra_path_length(
 def bidirectional_dijkstra(
     G: "BackendGraph", source: Hashable, target: Hashable, weight: Hashable = "weight"
 ) -> tuple[float, list[Hashable]]:
-    """Only NetworkX's own search can tell which of several shortest paths it would meet first."""
+    """Only NetworkX's own search can tell which of several shortest paths it would meet first.
+
+    It also adds up a path from both ends, so a sum of floats depends on where its searches meet.
+    """
     search = _pair(G, source, target, weight)
+    if not search.weights.are_integers or not search.weights.rows.weights.all():
+        raise LeftToNetworkX
     on_path, heads = {*search.places_on_path()}, search.weights.tight_edges(search.found)[1]
-    if not search.weights.rows.weights.all() or sum(
-        map(on_path.__contains__, heads.tolist())
-    ) >= len(on_path):
+    if sum(map(on_path.__contains__, heads.tolist())) >= len(on_path):
         raise LeftToNetworkX
     return search.to_target()
 

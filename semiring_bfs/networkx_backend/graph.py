@@ -158,13 +158,13 @@ class BackendGraph:
         if key is None:
             return eccentricity_in(self._replicated, self._at(nodes)).tolist()
         farthest = self._by_weight(key).sums(self._at(nodes)).farthest
-        return farthest.astype(np.int64 if self._weights[key].are_integers else float).tolist()
+        return self._weights[key].typed(farthest)
 
     def diameter(self, key: Hashable) -> float:
         if key is None:
             return diameter_in(self._replicated)
         most = measures.diameter(self._by_weight(key))
-        return int(most) if self._weights[key].are_integers else most
+        return self._weights[key].typed(np.array([most]))[0]
 
     def radius(self, key: Hashable) -> float:
         """The least eccentricity. Every node must reach every other."""
@@ -194,8 +194,11 @@ class BackendGraph:
         sources = np.arange(len(self.labels))
         if key is None:
             return self._by_node(betweenness_in(self._replicated, sources, normalized))
+        if (weights := self.weights(key)).has_flat_loop():  # NetworkX counts paths around it.
+            raise LeftToNetworkX
         try:
-            return self._by_node(weighted_betweenness_in(self._by_weight(key), sources, normalized))
+            by_weight = weights.sources(self.directed)
+            return self._by_node(weighted_betweenness_in(by_weight, sources, normalized))
         except FlatEdge:  # NetworkX's answer then depends on the order of its search.
             raise LeftToNetworkX from None
 

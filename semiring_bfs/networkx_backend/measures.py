@@ -22,6 +22,8 @@ def eccentricity(
 ) -> float | dict[Hashable, float]:
     nodes = G.among(v)
     if not G.all_reach_all(nodes):
+        if weight is not None:  # Its search may first meet a weight that it refuses.
+            raise LeftToNetworkX
         kind = "digraph is not strongly" if G.is_directed() else "graph is not"
         raise nx.NetworkXError(f"Found infinite path length because the {kind} connected")
     depths = dict(zip(nodes, G.eccentricities(nodes, weight), strict=True))

@@ -92,6 +92,19 @@ class BackendWeights:
             numbers[k] = int(numbers[k])
         return numbers
 
+    def typed(self, lengths: np.ndarray) -> list[float]:
+        """Lengths of paths that are not known, as ints or floats where the weights tell which."""
+        if self.are_integers:
+            return lengths.astype(np.int64).tolist()
+        if (lengths % 1 == 0).any() and (not self.is_float.all() or self.rows.nrows == 1):
+            raise LeftToNetworkX
+        return lengths.tolist()
+
+    def has_flat_loop(self) -> bool:
+        """Whether a self-loop may add nothing to the length of some path."""
+        tails, heads, weights = self.rows.edges()
+        return bool((weights[tails == heads] <= weights.sum() * 2.0**-52).any())
+
     def tight_edges(self, found: Settled) -> tuple[np.ndarray, np.ndarray]:
         """The places in `found` of the ends of each edge with d[u] + w = d[v]."""
         tails, heads, offers = self._offers(found)

@@ -13,6 +13,7 @@ from semiring_bfs.networkx_info import DIJKSTRA
 
 WEIGHTS = {
     "whole": lambda r: r.randint(1, 4),
+    "large": lambda r: r.randint(1, 10**6),
     "zeros": lambda r: r.randint(0, 2),
     "real": lambda r: r.random(),
     "tenths": lambda r: r.randint(1, 3) / 10,
@@ -39,7 +40,12 @@ CALLS = [
     *(("dijkstra_predecessor_and_distance", (v, c)) for v in (0, 99) for c in (None, 0.3, 3)),
     *(
         (name, (0, t))
-        for name in ("dijkstra_path", "dijkstra_path_length", "single_source_dijkstra")
+        for name in (
+            "dijkstra_path",
+            "dijkstra_path_length",
+            "single_source_dijkstra",
+            "bidirectional_dijkstra",
+        )
         for t in (0, 5, 7.0, 22, "alone", 99, None)
     ),
     *(
@@ -91,15 +97,10 @@ def test_results_and_exceptions_are_networkxs(kind, weights):
             assert outcome(name, H, *arguments, backend="semiring_bfs") == outcome(
                 name, H, *arguments
             ), (name, arguments)
-    for target in 0, 5, 17, 22:
-        ours = nx.bidirectional_dijkstra(G, 0, target, backend="semiring_bfs")
-        length, path = nx.bidirectional_dijkstra(G, 0, target)
-        assert ours[0] == pytest.approx(length)
-        assert ours[1] == path or weights == "tenths"  # Its sums round in another order.
 
 
 def test_usual_calls_are_not_handed_back(fallbacks):
-    G = graph(nx.DiGraph, "real")
+    G = graph(nx.DiGraph, "large")
     for name in DIJKSTRA:
         first = [] if name.startswith("all_pairs") else [[0]] if "multi" in name else [0]
         outcome(
@@ -137,7 +138,7 @@ def test_a_weight_that_is_assigned_in_place_is_noticed(kind):
 @pytest.mark.parametrize("kind", [nx.Graph, nx.DiGraph, nx.MultiDiGraph])
 def test_measures_by_weight(kind, weights, fallbacks):
     G = graph(kind, weights)
-    nx.add_cycle(G, range(40), weight=3)
+    nx.add_cycle(G, range(40), weight=3.0 if weights in ("real", "tenths") else 3)
     for name, options in [
         *(
             (name, {"weight": "weight"})
@@ -158,8 +159,31 @@ def test_measures_by_weight(kind, weights, fallbacks):
             getattr(nx, name)(G, **options, backend=b) for b in ("semiring_bfs", "networkx")
         )
         assert ours == pytest.approx(theirs), name
-        assert weights == "mixed" or type(ours) is type(theirs)
-    assert fallbacks == ["betweenness_centrality"] * (weights == "zeros")
+        assert type(ours) is type(theirs)
+    if weights != "mixed":
+        assert fallbacks == ["betweenness_centrality"] * (weights == "zeros")
+
+
+@pytest.mark.parametrize(
+    ("edges", "name", "options"),
+    [
+        (
+            [(0, 1, 0.1), (1, 2, 0.2), (2, 3, 0.3)],
+            "bidirectional_dijkstra",
+            {"source": 0, "target": 3},
+        ),
+        ([(0, 1, 1), (1, 1, 0)], "betweenness_centrality", {}),
+        ([(0, 1, 1), (1, 1, 1e-20)], "betweenness_centrality", {}),
+        ([(0, 1, 1), (1, 2, 1), (0, 2, 2.5)], "eccentricity", {}),
+        ([(0, 0, 0.5)], "diameter", {}),
+        ([(0, 1, -1), (2, 3, 1)], "eccentricity", {"v": 0}),
+        ([(0, 0, 0)], "dijkstra_predecessor_and_distance", {"source": 0, "cutoff": -1}),
+    ],
+)
+def test_answers_that_depend_on_how_networkx_searches(edges, name, options):
+    (G := nx.Graph()).add_weighted_edges_from(edges)
+    ours = outcome(name, G, **options, weight="weight", backend="semiring_bfs")
+    assert ours == outcome(name, G, **options, weight="weight")
 
 
 def test_a_function_as_the_weight_is_declined():
