@@ -74,7 +74,10 @@ def distances(
     """
     by_weight = Sources.of(A, weights, directed, threads, "distances", max_depth, engine, limit)
     if (max_depth if by_weight else limit) is not None:
-        raise ValueError("max_depth counts edges, and goes without weights; limit goes with them")
+        given, other = ("max_depth", "limit") if by_weight else ("limit", "max_depth")
+        raise ValueError(
+            f"{given} does not apply {'with' if by_weight else 'without'} weights; pass {other}"
+        )
     if by_weight:
         by_weight = by_weight._replace(engine=arguments.choice("engine", engine, choices.ENGINES))
         farthest = FARTHEST if limit is None else arguments.distance_limit(limit)

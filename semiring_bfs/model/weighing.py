@@ -1,8 +1,10 @@
 """Check the weights of a graph's edges, and convert them to the floats that the kernels read."""
 
+import sys
 from collections.abc import Callable
 from decimal import Decimal
 from numbers import Real
+from typing import cast
 
 import numpy as np
 
@@ -148,16 +150,26 @@ def from_objects(items: list[object], describe: Describe) -> np.ndarray:
                 raise _missing(describe(at))
             if not isinstance(item, Real | Decimal):
                 raise TypeError(
-                    f"the weight of {describe(at)} is {shown(item)}, which is no number"
+                    f"the weight of {describe(at)} is {shown(item)}, which is no real number"
                 )
         kinds = set(map(type, items))
     if not kinds <= {int, bool}:
-        return np.array(items, np.float64)
-    # Whatever is beyond 64 bits will be refused, as too large or as negative.
+        try:
+            return np.array(items, np.float64)
+        except OverflowError:
+            at = int(np.argmax([abs(cast(float, item)) > sys.float_info.max for item in items]))
+            raise _too_large(describe(at), cast(int, items[at])) from None
     try:
         return np.array(items, np.int64)
     except OverflowError:
-        return np.array(items, object).clip(-(2**63), 2**63 - 1).astype(np.int64)
+        at = int(abs(np.array(items, object)).argmax())
+        raise _too_large(describe(at), cast(int, items[at])) from None
+
+
+def _too_large(edge: str, weight: int) -> ValueError:
+    if weight < 0:
+        return invalid(edge, weight)
+    return ValueError(f"the weight of {edge} is too large for 64 bits; scale the weights down")
 
 
 def _missing(edge: str) -> ValueError:
