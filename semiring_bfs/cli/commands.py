@@ -49,6 +49,8 @@ def convert(session: Session, flags: Flags) -> None:
     def make() -> LocalGraph:
         graph = session.read_alone(flags)
         session.say_how_read(flags, graph)
+        if graph.left_out_weights:
+            session.notes(["any weights are left out; --weighted keeps them"])
         return graph
 
     _write(session, flags["out"], make)

@@ -133,7 +133,7 @@ class Edges:
         """Raise if weights were asked for, and some edges have none."""
         lacking = (part.values is None and part.tally["rows"] for part in self.parts)
         if options.values is not False and any(lacking):
-            raise FileFault(f"weights= finds no weights in {self.form}")
+            raise FileFault(f"there are no weights in {self.form}")
 
     def options_to_read_again(self, options: Options, tally: Counter[str]) -> Options | None:
         """The options for a second reading, if the first misread a header or the weights."""
@@ -206,6 +206,7 @@ def weighted(tails: Ids, heads: Ids, weights: Numbers | None, options: Options) 
     tally["zeros"] = len(values) - int(np.count_nonzero(values))
     edges = values != 0 if tally["zeros"] and options.drop_zeros else None
     if options.values is False:
+        tally["weights left out"] = len(values)
         return Part(tails, heads, tally, edges)
     tally.update(spellings or {WHOLE: len(values) * (values.dtype.kind == "i")})
     return Part(tails, heads, tally, edges, values=values)

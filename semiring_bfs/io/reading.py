@@ -48,6 +48,7 @@ def read(path: object, options: Options) -> LocalGraph:
         )
         if isinstance(edges, LocalGraph):
             return edges
+        left_out = bool(edges.tally["weights left out"])
         arrays, names, directed, notes = listed(edges, source, options)
         mirror = edges.mirrored or not directed
         if is_weighted:
@@ -55,7 +56,7 @@ def read(path: object, options: Options) -> LocalGraph:
         else:
             rows = build.from_edges(arrays.pop(0), arrays.pop(), (names.n, names.n), mirror=mirror)
             graph = LocalGraph(block_of(rows, mirror), names, directed)
-        graph.notes = tuple(notes)
+        graph.notes, graph.left_out_weights = tuple(notes), left_out
         if options.directed is None and not graph.block.symmetric and graph.seems_one_way():
             graph.notes += (ONE_WAY,)
         return graph

@@ -45,6 +45,8 @@ class Adjacency(ABC):
     #: have them. `weights_name` is the attribute or column that they came from, if they had a name.
     weights: Weights
     weights_name: object = None
+    #: Whether the graph's file has weights that were not asked for.
+    left_out_weights = False
 
     @property
     def n(self) -> int:

@@ -50,6 +50,18 @@ def test_info_and_measure(call):
     assert "diameter: 4.75\n" in call("measure r.csv diameter --weighted")[1]
 
 
+def test_convert_says_when_it_leaves_weights_out(call):
+    Path("w.csv").write_text("from,to,weight\na,b,2\n")
+    for line, is_said in [
+        ("w.csv w.npz --weighted", False),
+        ("w.npz plain.npz", True),
+        ("w.csv plain.csv", True),
+        ("plain.npz again.npz", False),
+        ("plain.csv again.npz", False),
+    ]:
+        assert ("--weighted keeps them" in call(f"convert {line}")[2]) == is_said, line
+
+
 def test_convert_and_generate_keep_weights_on_request(call):
     assert call("convert r.csv r.npz --weights km")[0] == 0
     assert sssp(read_graph("r.npz", weights=True), "a").distance_of("d") == 3.75

@@ -68,9 +68,7 @@ def _read(file: IO[bytes], options: Options) -> Edges | LocalGraph:
         memory.require(16 * shape[0], f"the declared graph of {shape[0]:,} vertices")
         names, said = _names(members, shape[0]), bool(members.get("directed", True))
         if options.values is not False and version < 2:
-            raise FileFault(
-                "weights= finds no weights in this .npz file, which was written without"
-            )
+            raise FileFault("there are no weights in this .npz file")
     file.seek(0)
     matrix = scipy.sparse.load_npz(file)
     directed = said if options.directed is None else options.directed
@@ -86,7 +84,9 @@ def _read(file: IO[bytes], options: Options) -> Edges | LocalGraph:
         entries = values[values != 0], (tails[values != 0], heads[values != 0])
         graph = LocalGraph.copy_of(scipy.sparse.coo_array(entries, matrix.shape), directed and said)
     notes = Edges([], "SciPy .npz", undirected=not said).report(options, Counter(zeros=zeros), [])
-    return LocalGraph(graph.block, names, directed, tuple(notes))
+    graph = LocalGraph(graph.block, names, directed, tuple(notes))
+    graph.left_out_weights = version >= 2
+    return graph
 
 
 def _check_sizes(file: IO[bytes]) -> None:
