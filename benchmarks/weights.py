@@ -6,8 +6,11 @@ they are compiled, so each is given twice: for int32, and then for float.
 """
 
 import compileall
+import contextlib
+import os
 import re
 import struct
+import subprocess
 import sys
 import tempfile
 import time
@@ -33,6 +36,8 @@ from .peers import BEST, PAUSE, WARM_UP, figure
 SCALES = {"rmat": 21, "rmat-directed": 21, "uniform": 20, "lattice": 21, "shuffled": 21}
 PREPARED = {"rmat": 2.5, "uniform": 2.5, "lattice": 1.5, "road-usroads": 1.2}
 PARTS = ["prepared", "one-off", "scripts", "awkward", "early", "memory", "kernel-3"]
+# Seconds for which a run of a peer may last.
+_PATIENCE = 10
 
 _LOAD = "import sys, scipy.sparse as sp; A, root = sp.load_npz(sys.argv[1]), int(sys.argv[2])\n"
 _OURS = _LOAD + "from semiring_bfs import sssp; sssp(A, root).parents"
@@ -69,24 +74,31 @@ def typical(search: Callable[[int], Any], root: int, nnz: int) -> float:
 class Peer:
     """GAP's or Wasp's program, on a file in their format, with the Δ that serves it best."""
 
-    def __init__(self, program: str, file: Path, A: Any, unit: float, root: int) -> None:
+    def __init__(self, program: str, file: Path, A: Any, delta: float, root: int) -> None:
+        """The time has one valley, so the search for Δ walks up from `delta`, and then down."""
         self.program, self.file, self.trials = program, file, 2 if A.nnz > 5 * 10**6 else 30
-        times: dict[float, float] = {}
-        for self.delta in (unit * 2**k for k in range(15)):  # The time has one valley.
-            times[self.delta] = self.seconds(root)
-            if times[self.delta] > 1.5 * min(times.values()):
-                break
-        close = sorted(times, key=times.__getitem__)[:3]
-        for self.delta in close * 2:
-            times[self.delta] = min(times[self.delta], self.seconds(root))
+        times, least = {delta: self.seconds(root, delta)}, 1 if isinstance(delta, int) else 0
+        for factor in 2, 0.5:
+            at = delta
+            while least <= (at := at * factor) and 2**-12 < at / delta < 2**12:
+                times[at] = self.seconds(root, at)
+                if times[at] > 1.3 * min(times.values()):
+                    break
+        for at in (close := sorted(times, key=times.__getitem__)[:3]):
+            times[at] = min(times[at], self.seconds(root, at))
         self.delta = min(close, key=times.__getitem__)
 
-    def seconds(self, root: int) -> float:
-        flags = "-f", self.file, "-r", root, "-n", self.trials, "-d", self.delta
-        times = re.findall(
-            r"Trial Time:\s*([0-9.]+)", process(self.program, *flags, env=BEST).output
-        )
-        return float(np.median(np.array(times[self.trials // 2 :], float)))
+    def seconds(self, root: int, delta: float) -> float:
+        """Now and then Wasp never ends on real weights, so a run that is too long is repeated."""
+        command = self.program, "-f", self.file, "-r", root, "-n", self.trials, "-d", f"{delta:g}"
+        for _ in range(3):
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                output = subprocess.check_output(
+                    [*map(str, command)], env=os.environ | BEST, text=True, timeout=_PATIENCE
+                )
+                times = re.findall(r"Trial Time:\s*([0-9.]+)", output)
+                return float(np.median(np.array(times[self.trials // 2 :], float)))
+        return np.inf
 
 
 def prepared(name: str, kind: str, A: Any, programs: dict[str, Any], count: int) -> None:
@@ -99,7 +111,7 @@ def prepared(name: str, kind: str, A: Any, programs: dict[str, Any], count: int)
             serialized.write(struct.pack("<?qq", False, A.nnz, A.shape[0]))
             serialized.writelines([A.indptr.astype(np.int64), entries.tobytes()])
         peers = {
-            peer: Peer(builds[is_real], file, A, 1 / 1024 if is_real else 1, roots[0])
+            peer: Peer(builds[is_real], file, A, 1 / 32 if is_real else 8, roots[0])
             for peer, builds in programs.items()
             if builds
         }
@@ -111,7 +123,7 @@ def prepared(name: str, kind: str, A: Any, programs: dict[str, Any], count: int)
                 warmed += timed(whole_search, G, roots[turn - 1])
             ours = typical(partial(whole_search, G), root, A.nnz)
             time.sleep(PAUSE)
-            times.append([ours, *(peer.seconds(root) for peer in peers.values())])
+            times.append([ours, *(peer.seconds(root, peer.delta) for peer in peers.values())])
     ours, *theirs = np.mean(times, axis=0)
     detail = ms(ours) + "".join(
         f"; {name} {seconds / ours:.2f} at Δ {peer.delta:g}"
@@ -196,7 +208,8 @@ def memory(name: str, kind: str, A: Any) -> None:
     """The peak during one search of a prepared graph, above the process that holds only A."""
     with tempfile.TemporaryDirectory() as folder:
         sp.save_npz(file := f"{folder}/graph.npz", A, compressed=False)
-        used = int(process(sys.executable, "-c", _MEMORY, file, roots_of(A, 1)[0]).output)
+        command = sys.executable, "-c", _MEMORY, file, roots_of(A, 1)[0]
+        used = [int(process(*command).output) for _ in range(2)][1]  # The first may compile.
     allowed = 16 * A.nnz + 40 * A.shape[0]
     case = f"memory, {name}, {kind}: over 16 nnz + 40 n"
     target(case, used / allowed, "<=", 1, f"{used / 2**20:,.0f} MiB")
