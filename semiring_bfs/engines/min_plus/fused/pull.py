@@ -39,8 +39,8 @@ from .queue import Queue, restart
 
 # Threads draw this many vertices at a time. It is a multiple of 64, so each word of a bitmap has
 # one writer.
-_CHUNK = 512
-_ROWS_AHEAD, _TAILS_AHEAD = 16, 32
+_CHUNK = 2048
+_ROWS_AHEAD, _TAILS_AHEAD = 32, 64
 
 
 class _Space(NamedTuple):
@@ -179,8 +179,10 @@ def _list(
     tail, head, bits = raw(space.tails), raw(space.heads), raw(space.weights)
     left = at = 0
     for k in range(reading):
-        prefetch(index, cursor[k + _ROWS_AHEAD])
-        prefetch(weight, cursor[k + _ROWS_AHEAD])
+        ahead = cursor[k + _ROWS_AHEAD]
+        for entry in ahead, ahead + EIGHT - 1:  # Eight entries mostly lie in two cache lines.
+            prefetch(index, entry)
+            prefetch(weight, entry)
         v, e, end = vertex[k], cursor[k], stop[k]
         fill_eight(moved(head, at), v)
         if e + EIGHT <= len(AT.indices):
