@@ -216,7 +216,7 @@ def memory(name: str, kind: str, A: Any) -> None:
 
 
 def third_kernel(scale: int, reference: str | None, launcher: str) -> None:
-    """We run before and after the reference code, whose 64 searches are not validated here."""
+    """We run before and after the reference code, whose searches are not validated here."""
 
     def ours() -> float:
         flags = "--sssp", "--roots", 16, "--threads", 1, "--json"

@@ -105,14 +105,17 @@ class Graph(GraphFace[LocalGraph]):
         """The graph with every edge reversed. It shares the arrays built so far."""
         return face(Graph, self._inner.reverse)
 
-    def prepare(self, semiring: str = "min", engine: str = "auto") -> "Graph":
+    def prepare(
+        self, semiring: str = "min", engine: str = "auto", *, weights: bool = True
+    ) -> "Graph":
         """Build and compile now what searches would otherwise build when they first need it.
 
         Parameters
         ----------
         semiring, engine
-            Those of the searches that will follow, as in `bfs`. A Graph with weights gets ready for
-            `sssp` too.
+            Those of the searches that will follow, as in `bfs`.
+        weights : bool, default True
+            A Graph with weights gets ready for `sssp`; or for `bfs`, if this is False.
 
         Returns
         -------
@@ -128,9 +131,10 @@ class Graph(GraphFace[LocalGraph]):
         """
         arguments.choice("semiring", semiring, choices.SEMIRINGS)
         arguments.choice("engine", engine, choices.ENGINES)
-        self._inner.prepare(Request("prepare", engine=engine), semiring)
-        if self._inner.has_weights:
+        if arguments.flag("weights", weights) and self._inner.has_unequal_weights:
             self._inner.prepare_weighted(engine)
+        else:
+            self._inner.prepare(Request("prepare", engine=engine), semiring)
         return self
 
     def __repr__(self) -> str:

@@ -285,27 +285,27 @@ class DistMatrix(MatrixAlgebra, GraphFace[GridGraph]):
         """The position of a vertex, which is its index in a `DistVector`. Collective."""
         return self._inner.names.index(label)
 
-    def prepare(self, semiring: str = "min", engine: str = "auto") -> "DistMatrix":
+    def prepare(
+        self, semiring: str = "min", engine: str = "auto", *, weights: bool = True
+    ) -> "DistMatrix":
         """Build now what the first search would otherwise build, and return the matrix. Collective.
 
         Parameters
         ----------
-        semiring, engine : str
-            Those that will be passed to `bfs`.
+        semiring, engine, weights
+            As in `Graph.prepare`.
         """
         graph = self._inner.searchable()
         with graph.ranks.matching("the arguments of prepare") as signature:
             arguments.choice("semiring", semiring, choices.SEMIRINGS)
             engine = arguments.choice("engine", engine, choices.ENGINES)
             plan = graph.plan(Request("prepare", "auto", engine))
-            signature += [semiring, plan.engine]
-        start.prepare(graph, plan, semiring)
-        if graph.has_weights:
-            min_plus.prepare(
-                graph,
-                graph.weighted_plan(Request("weighted prepare", engine=engine)),
-                graph.ranks.threads,
-            )
+            signature += [semiring, plan.engine, arguments.flag("weights", weights)]
+        if weights and graph.has_unequal_weights:
+            plan = graph.weighted_plan(Request("weighted prepare", engine=engine))
+            min_plus.prepare(graph, plan, graph.ranks.threads)
+        else:
+            start.prepare(graph, plan, semiring)
         return self
 
     def plot(self) -> "Figure":

@@ -85,6 +85,11 @@ class Adjacency(ABC):
     def weighted_plan(self, request: Request) -> Plan:
         """`plan` for a question about the weights."""
 
+    @property
+    def has_unequal_weights(self) -> bool:
+        """Whether a search by weight is more than a breadth-first search."""
+        return self.has_weights and self.weights.range.lightest < self.weights.range.heaviest
+
     @abstractmethod
     def out_degrees(self) -> np.ndarray:
         """The out-degrees of the vertices that this process owns, by local index."""

@@ -118,6 +118,13 @@ def test_a_large_graph_pulls_and_agrees_with_scipy_bit_for_bit(engine, kind):
         assert engine == "graphblas" or sum(phase.edges for phase in phases) < A.nnz / 2
 
 
+def test_a_graph_with_weights_is_prepared_for_bfs_only_on_request():
+    G = Graph(A := weighted(rmat(15), "real"), weights=True).prepare()
+    for_sssp = G.nbytes
+    assert G.prepare(weights=False).nbytes > for_sssp
+    assert np.array_equal(bfs(G, A.indices[0]).parents, bfs(A, A.indices[0]).parents)
+
+
 @pytest.mark.parametrize("count", [1, 2, 5])
 @pytest.mark.parametrize("kind", ["real", "ties", "wide"])
 def test_queues_and_outboxes_that_fill_up_lose_nothing(monkeypatch, count, kind):
