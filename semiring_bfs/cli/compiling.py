@@ -6,6 +6,7 @@ here are the smallest that lead `plan.py` to each of its methods.
 
 import tempfile
 from collections.abc import Callable
+from itertools import product
 from pathlib import Path
 from time import perf_counter
 
@@ -119,10 +120,10 @@ def _measures() -> None:
 
 
 def _by_weight() -> None:
-    """Weights come in two widths, and a caller's indices do too."""
+    """Weights and a caller's indices come in two widths. Zeros make many orphans or few."""
     A = rmat(16, weights=True)
-    for values in A.data * (A.data > 0.01), A.data.astype(float) / 3 * (A.data > 0.01):
-        A.data = values
+    for given, zeros in product((A.data, A.data.astype(float) / 3), (0.1, 0.003)):
+        A.data = values = given * (given > zeros)
         for index in np.int64, np.int32:
             for form in _with_indices(A, index), A.T:
                 sssp(form, A.indices[0], threads=2)

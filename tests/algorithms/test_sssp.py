@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from scipy.sparse.csgraph import dijkstra
 
 from semiring_bfs import Graph, bfs, rmat, sssp
-from semiring_bfs.engines.min_plus.fused import parts, relaxation
+from semiring_bfs.engines.min_plus.fused import flat, parts, relaxation
 from semiring_bfs.model.face import inside
 from semiring_bfs.runtime import threads
 from tests.helpers import (
@@ -126,7 +126,7 @@ def test_a_graph_with_weights_is_prepared_for_bfs_only_on_request():
 
 
 @pytest.mark.parametrize("count", [1, 2, 5])
-@pytest.mark.parametrize("kind", ["real", "ties", "wide"])
+@pytest.mark.parametrize("kind", ["real", "ties", "wide", "zeros"])
 def test_queues_and_outboxes_that_fill_up_lose_nothing(monkeypatch, count, kind):
     monkeypatch.setattr(threads, "WORK_PER_THREAD", 1)
     n, random = 120_000, np.random.default_rng(2)
@@ -136,6 +136,24 @@ def test_queues_and_outboxes_that_fill_up_lose_nothing(monkeypatch, count, kind)
     result = sssp(A, 3, threads=count)
     assert np.array_equal(result.distances, dijkstra(A, indices=3))
     assert np.array_equal(result.parents, sssp(A, 3, threads=1).parents)
+
+
+@pytest.mark.parametrize("light", [0, 1e-30])
+@pytest.mark.parametrize("make", [lambda: rmat(11), lambda: random_graph(3000, 30_000, 0)])
+def test_many_orphans_take_their_parents_from_bfs(monkeypatch, make, light):
+    monkeypatch.setattr(threads, "WORK_PER_THREAD", 1)
+    monkeypatch.setattr(flat, "MANY", 0)
+    listed, list_them = [], flat._flat_edges
+    monkeypatch.setattr(flat, "_flat_edges", lambda *given: listed.append(1) or list_them(*given))
+    A = weighted(make(), "zeros")
+    A.data[A.data == 0] = light
+    A.data[: A.indptr[1 + (source := int(A.indices[0]))]] += 1  # So that light weights are lost.
+    G = Graph(A, weights=True)
+    inside(G).weights.sort(1)
+    limit = float(np.median(dijkstra(A, indices=source)))
+    for graph, count, options in itertools.product((A, G), (1, 3), ({}, {"limit": limit})):
+        assert_paths(sssp(graph, source, threads=count, **options), A, source, **options)
+    assert listed
 
 
 def test_threads_give_way_to_one_when_the_buckets_grow_thin(monkeypatch):

@@ -12,7 +12,7 @@ import numpy as np
 
 from ...engines import planning
 from ...engines.min_plus import numpy as in_numpy
-from ...engines.min_plus.relaxation import FARTHEST, Goal, Paths, Relaxation, Work
+from ...engines.min_plus.relaxation import FARTHEST, ORPHAN, Goal, Paths, Relaxation, Work
 from ...engines.min_plus.rules import Horizon
 from ...model.adjacency import Adjacency
 from ...model.local_graph import LocalGraph
@@ -20,6 +20,7 @@ from ...model.weighted_tree import Phase, WeightedRecord, WeightedTree
 from ...plan import NUMPY, SEARCHES, Plan, Request
 from ...runtime import graphblas, memory
 from ...runtime.jit import ledger
+from ...sparse.csr import CSR
 from ..bfs import Options, search_from
 from .bucket_loop import run_buckets
 
@@ -114,7 +115,18 @@ def _to_the_end(search: Relaxation, plan: Plan, s: WeightedSearch) -> WeightedTr
     if plan.counts_levels:
         s.graph.weights.searches += (phases[0].edges or 0) / s.graph.nnz
     pulled_beyond = horizon.distance if len(phases) > 1 else inf
-    return s.tree(search.paths(), phases, pulled_beyond, plan.engine, plan.attempts[0].line)
+    found = search.paths()
+    if search.flat is not None:
+        _adopt_orphans(found.parents, search.flat, s.threads)
+    return s.tree(found, phases, pulled_beyond, plan.engine, plan.attempts[0].line)
+
+
+def _adopt_orphans(parents: np.ndarray, flat: CSR, threads: int) -> None:
+    """Give the orphans their parents in a search of the flat edges, from the other vertices."""
+    sources = np.flatnonzero((parents >= 0) & (flat.degrees() > 0))
+    graph = LocalGraph.for_one_call(flat.to_scipy(), True, threads)
+    tree = search_from(graph, sources, -1, Options(threads=threads))
+    np.copyto(parents, tree.parents, where=parents == ORPHAN)
 
 
 def _unless_overflowed(tree: WeightedTree, s: WeightedSearch) -> WeightedTree:

@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...sparse.csr import CSR
+
 #: The greatest finite distance. Without a limit this is the bound, so that no sum of ∞ is kept.
 FARTHEST = sys.float_info.max
 #: The parent of an *orphan*: a vertex that so far has been reached only by *flat* edges, which add
@@ -52,6 +54,8 @@ class Relaxation(ABC):
     least: float
     #: The limit, or the target's tentative distance if that is less. Nothing farther is wanted.
     bound: float
+    #: The flat edges, if `paths` has left it to its caller to find the orphans' parents.
+    flat: CSR | None = None
 
     @abstractmethod
     def push(self, horizon: float) -> Work:

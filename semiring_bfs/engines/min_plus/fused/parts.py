@@ -1,7 +1,7 @@
 """Push wide buckets on all threads, inside one compiled call.
 
 Stripes of consecutive vertices are distributed cyclically among *parts*. Each part has its own
-queue, and only the thread that works on a part touches the labels of its vertices. An
+queue, and only the thread that works on a part writes the labels of its vertices. An
 offer for another part goes to the sender's *outbox*, and is accepted in the next *round*, much as
 ranks would exchange it.
 
@@ -17,7 +17,7 @@ import numpy as np
 
 from ....runtime import memory, pool
 from ....runtime.atomics import claim, count_in, load, store, wait_while
-from ....runtime.intrinsics import i64, moved, prefetch, raw
+from ....runtime.intrinsics import moved, prefetch, raw
 from ....runtime.jit import helper, kernel
 from ....runtime.lanes import bits_of, float_of
 from ....runtime.threads import in_parallel
@@ -26,6 +26,7 @@ from ..rules import compiled_next_delta, compiled_proposed_delta
 from .labels import UNREACHED, Labels
 from .push import FULL, PAUSED, RESHARE, ROOM, Offers, accept, list_offers
 from .queue import AHEAD, MOST_PILES, STATE, Queue, close, least_of, restart, take, tidy
+from .screening import drop_needless, lowest_code, screen
 
 #: Every part reads every outbox, so more parts would gain little.
 MOST_PARTS = 16
@@ -35,9 +36,6 @@ EDGES_PER_PART = 500
 _COST = 32
 # There are up to 2**_STRIPE_BITS stripes: enough to share out a frontier, with few edges between.
 _STRIPE_BITS = 8
-# A distance's code has four bits of its exponent and four of its mantissa. The 256 codes span from
-# 2**-12 to 2**4 times the heaviest weight.
-_CODE_SHIFT, _CODE_OF_HEAVIEST = 48, 12 << 4
 # The parts go back to one thread if this many rounds in a row have too few edges.
 _THIN_ROUNDS = 64
 # The indices in a part's row of `words`. Rows of 16 words keep the parts apart in the cache.
@@ -66,16 +64,23 @@ class Parts(NamedTuple):
     words: np.ndarray  # A row of counters for each part, and a last row for the clock.
     owners: np.ndarray  # The part of each stripe.
     shift: int  # Vertex v lies in stripe v >> shift.
-    ceilings: np.ndarray  # A byte for each part and vertex, or no columns; see `_screen`.
+    ceilings: np.ndarray  # A byte for each part and vertex, or no columns; see `screen`.
     lowest_code: int
+    has_zeros: bool
 
     @classmethod
     def of(
-        cls, queue: Queue, labels: Labels, count: int, room: int, heaviest: float | None
+        cls,
+        queue: Queue,
+        labels: Labels,
+        count: int,
+        room: int,
+        heavy: float | None,
+        has_zeros: bool,
     ) -> "Parts":
         """Share out the entries of a queue that has no bucket, and `room` for entries.
 
-        The parts `_screen` their offers if the `heaviest` weight is given.
+        The parts `screen` their offers if a `heavy` weight is given.
         """
         n, types = len(labels.parents), (queue.vertices.dtype, labels.parents.dtype)
         shift = max(n.bit_length() - _STRIPE_BITS, 4)
@@ -92,12 +97,19 @@ class Parts(NamedTuple):
         offers, outboxes = (
             Offers.empty(shape, *types) for shape in ((count, ROOM), (2 * count, sent))
         )
-        ceilings = np.full((count, 0 if heaviest is None else n), 255, np.uint8)
-        lowest_code = (
-            int(np.float64(heaviest or 0).view(np.int64)) >> _CODE_SHIFT
-        ) - _CODE_OF_HEAVIEST
+        ceilings = np.full((count, 0 if heavy is None else n), 255, np.uint8)
         words = np.empty((count + 1, _WORDS), np.int64)
-        parts = cls(queues, offers, outboxes, words, owners, shift, ceilings, lowest_code)
+        parts = cls(
+            queues,
+            offers,
+            outboxes,
+            words,
+            owners,
+            shift,
+            ceilings,
+            lowest_code(heavy or 0),
+            has_zeros,
+        )
         queues.state[:] = queue.state
         _share_out(queue, parts)
         return parts
@@ -201,8 +213,10 @@ def _step(rows: WeightedCSR, labels: Labels, parts: Parts, part: int, now: int) 
         and sent + ROOM <= len(outbox.heads)
     ):
         listed = list_offers(rows, queue, 0, bound, offers)
-        if parts.ceilings.shape[1]:
-            listed = _screen(raw(parts.ceilings[part]), parts.lowest_code, offers, listed)
+        if parts.has_zeros and not state.spread:
+            listed = drop_needless(raw(labels.distances), offers, listed)
+        elif parts.ceilings.shape[1]:
+            listed = screen(raw(parts.ceilings[part]), parts.lowest_code, offers, listed)
         chosen, sent = _send(parts, part, offers, listed, outbox, sent)
         _apply(labels, queue, offers, chosen, bound)
     is_within_row = state.skip > 0
@@ -216,35 +230,6 @@ def _step(rows: WeightedCSR, labels: Labels, parts: Parts, part: int, now: int) 
         state.least, least_of(raw(outbox.sums), 0, sent), clock[_LEAST] if is_open else UNREACHED
     )
     words[_SENT + (now & 1)], words[_IS_OPEN] = sent, is_open
-
-
-@helper
-def _screen(ceilings: np.ndarray, lowest_code: int, offers: Offers, listed: int) -> int:
-    """Drop the listed offers that are clearly worse than one which this part has made before.
-
-    ceilings[v] is the least *code* that the part has offered v. A code is a distance rounded to a
-    byte, so these stay in the cache where the distances would not. Returns the number of offers
-    left.
-    """
-    head, total, tail, chosen = (
-        raw(offers.heads),
-        raw(offers.sums),
-        raw(offers.tails),
-        raw(offers.chosen),
-    )
-    for k in range(listed):
-        chosen[k] = min(max((total[k] >> _CODE_SHIFT) - lowest_code, 0), 255)
-    kept = 0
-    for k in range(listed):
-        prefetch(ceilings, head[k + AHEAD])
-        code, chosen[kept] = chosen[k], k
-        kept += code <= ceilings[head[k]]
-    for j in range(kept):
-        k = chosen[j]
-        head[j], total[j], tail[j] = head[k], total[k], tail[k]
-        code = max((total[j] >> _CODE_SHIFT) - lowest_code, 0)
-        ceilings[head[j]] = min(i64(ceilings[head[j]]), code)
-    return kept
 
 
 @helper

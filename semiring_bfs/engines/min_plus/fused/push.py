@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike
 
+from ....runtime.atomics import poke
 from ....runtime.intrinsics import i64, moved, prefetch, raw, scratch
 from ....runtime.jit import helper, kernel
 from ....runtime.lanes import EIGHT, bits_of, copy_eight, count_within, float_of, offer_eight
@@ -132,7 +133,8 @@ def accept(labels: Labels, queue: Queue, offers: Offers, count: int, bound: int)
         if offer > bound:
             continue
         if offer < old:
-            distance[v], parent[v], key[size], vertex[size] = offer, tail[k], offer, v
+            poke(moved(distance, i64(v)), offer)  # See `drop_needless`.
+            parent[v], key[size], vertex[size] = tail[k], offer, v
             size, wasted = size + 1, wasted + (old <= reach)
         elif offer == old:
             parent[v] = lesser(parent[v], tail[k])

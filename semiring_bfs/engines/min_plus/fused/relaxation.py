@@ -90,7 +90,7 @@ class FusedRelaxation(Relaxation):
             beyond = is_beyond if listed is None else listed[is_beyond]
             distances[beyond], parents[beyond] = inf, -1
             listed = None if listed is None else listed[~is_beyond]
-        adopt_orphans(self.weights, self.labels, listed)
+        self.flat = adopt_orphans(self.weights, self.labels, listed, self.threads)
         if listed is None:
             return Paths(distances, parents)
         found = Paths(distances[listed], parents[listed], listed)
@@ -124,11 +124,19 @@ class FusedRelaxation(Relaxation):
             self._wide *= 2  # Moving takes time, so do not move back and forth for ever.
         self._join(bound)
         if wants_parts:
-            heaviest = self.weights.range.heaviest if self._screens else None
-            self.parts = Parts.of(self.queue, self.labels, self._part_count, self._room, heaviest)
+            heavy = self._heavy_weight() if self._screens else None
+            sizes, has_zeros = (self._part_count, self._room), not self.weights.range.lightest
+            self.parts = Parts.of(self.queue, self.labels, *sizes, heavy, has_zeros)
             self.queue, self._is_listed = self.queue.without_entries(), False
         else:
             self.queue = self.queue.with_room(self._room)
+
+    def _heavy_weight(self) -> float:
+        """A high quantile of the positive weights, which a few huge ones do not move."""
+        weights = self.weights.A.weights
+        sample = np.sort(weights[:: max(len(weights) // SAMPLE, 1)])
+        sample = sample[sample > 0]
+        return float(sample[9 * len(sample) // 10]) if len(sample) else self.weights.range.heaviest
 
     def _join(self, bound: int) -> None:
         if self.parts:
