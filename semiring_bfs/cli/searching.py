@@ -6,12 +6,10 @@ import numpy as np
 
 from ..algorithms import bfs, methods
 from ..algorithms.validation import check_tree
-from ..display.text import counted
 from ..io import write
 from ..model.adjacency import Adjacency
 from ..model.tree import Record, Tree
-from . import terminal
-from .session import Flags, Session, check_output, say_size, size_of
+from .session import Flags, Session, check_output, say_search, size_of
 
 _PICTURES = (".png", ".svg", ".pdf")
 _MOST_ROWS = 40
@@ -80,25 +78,7 @@ def _check_outputs(flags: Flags) -> None:
 
 
 def _print(report: dict[str, Any], record: Record) -> None:
-    vertices = counted(report["vertices"], "vertex", "vertices")
-    say_size(report)
-    terminal.say()
-    terminal.table(record.table(_MOST_ROWS))
-    terminal.say()
-    where = counted(record.threads, "thread")
-    where += f" on each rank of a {report['grid']} grid" if report["ranks"] > 1 else ""
     millions = report["edges_per_second"] / 1e6
-    terminal.say(
-        f"reached {report['reached']:,} of {vertices}, depth {report['depth']:,}, "
-        f"in {record.seconds * 1e3:,.2f} ms: "
-        f"{millions:{',.1f' if millions >= 1 else '.2g'}} million edges/s "
-        f"({record.engine} engine, {where})"
-    )
-    terminal.say(f"plan: {record.plan}")
-    if report["validated"]:
-        terminal.say("validated: the tree meets Graph500's five rules")
-    if "target" in report and report["path"] is None:
-        terminal.say(f"no path: {report['target']} was not reached")
-    elif "target" in report:
-        steps = counted(len(report["path"]) - 1, "edge")
-        terminal.say(f"path ({steps}): {' -> '.join(map(str, report['path']))}")
+    speed = f"{millions:{',.1f' if millions >= 1 else '.2g'}} million edges/s"
+    outcome = f"depth {report['depth']:,}, in {record.seconds * 1e3:,.2f} ms: {speed}"
+    say_search(report, record.table(_MOST_ROWS), outcome)

@@ -155,6 +155,31 @@ def say_size(report: Mapping[str, Any]) -> None:
     terminal.say(f"{vertices}, {counted(report['edges'], 'edge')}, {kind}")
 
 
+def say_search(
+    report: Mapping[str, Any], rows: list[list[str]], outcome: str, length: str = ""
+) -> None:
+    """Print a search's report, with the `rows` of its table.
+
+    `outcome` follows the count of the vertices reached, and `length` precedes the edges of any path.
+    """
+    say_size(report)
+    terminal.say()
+    terminal.table(rows)
+    terminal.say()
+    where = counted(report["threads"], "thread")
+    where += f" on each rank of a {report['grid']} grid" if report["ranks"] > 1 else ""
+    reached = f"{report['reached']:,} of {counted(report['vertices'], 'vertex', 'vertices')}"
+    terminal.say(f"reached {reached}, {outcome} ({report['engine']} engine, {where})")
+    terminal.say(f"plan: {report['plan']}")
+    if report["validated"]:
+        terminal.say("validated: the tree meets Graph500's five rules")
+    if path := report.get("path"):
+        steps = counted(len(path) - 1, "edge")
+        terminal.say(f"path ({length}{steps}): {' -> '.join(map(str, path))}")
+    elif "target" in report:
+        terminal.say(f"no path: {report['target']} was not reached")
+
+
 def check_output(flags: Flags, name: str, extensions: Iterable[str]) -> None:
     """Raise before any work is done if the output file in ``flags[name]`` is unusable.
 

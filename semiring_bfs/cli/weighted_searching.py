@@ -6,13 +6,11 @@ from typing import Any
 from ..algorithms import sssp
 from ..algorithms.validation import check_weighted_tree
 from ..algorithms.weighted import methods
-from ..display.text import counted
 from ..foreign import Vertex
 from ..model.adjacency import Adjacency
 from ..model.weighted_tree import WeightedRecord, WeightedTree
 from ..weighted_result import BARS
-from . import terminal
-from .session import Flags, Session, say_size, size_of
+from .session import Flags, Session, say_search, size_of
 
 
 def search(
@@ -55,22 +53,6 @@ def _outcome(tree: WeightedTree) -> dict[str, object]:
 
 
 def _print(report: dict[str, Any], record: WeightedRecord) -> None:
-    say_size(report)
-    terminal.say()
-    terminal.table(record.table())
-    terminal.say()
-    where = counted(record.threads, "thread")
-    where += f" on each rank of a {report['grid']} grid" if report["ranks"] > 1 else ""
-    terminal.say(
-        f"reached {report['reached']:,} of {counted(report['vertices'], 'vertex', 'vertices')}, "
-        f"the farthest at {report['farthest']:,.10g}, in {record.seconds * 1e3:,.2f} ms "
-        f"({record.engine} engine, {where})"
-    )
-    terminal.say(f"plan: {record.plan}")
-    if report["validated"]:
-        terminal.say("validated: the tree meets Graph500's five rules")
-    if "target" in report and report["path"] is None:
-        terminal.say(f"no path: {report['target']} was not reached")
-    elif "target" in report:
-        size = f"length {report['distance']:,.10g}, {counted(len(report['path']) - 1, 'edge')}"
-        terminal.say(f"path ({size}): {' -> '.join(map(str, report['path']))}")
+    outcome = f"the farthest at {report['farthest']:,.10g}, in {record.seconds * 1e3:,.2f} ms"
+    length = f"length {report['distance']:,.10g}, " if report.get("path") else ""
+    say_search(report, record.table(), outcome, length)
