@@ -156,11 +156,11 @@ def say_size(report: Mapping[str, Any]) -> None:
 
 
 def say_search(
-    report: Mapping[str, Any], rows: list[list[str]], outcome: str, length: str = ""
+    report: Mapping[str, Any], rows: Iterable[list[str]], outcome: str, length: str = ""
 ) -> None:
     """Print a search's report, with the `rows` of its table.
 
-    `outcome` follows the count of the vertices reached, and `length` precedes the edges of any path.
+    `outcome` follows the count of the vertices reached, and `length` precedes a path's edges.
     """
     say_size(report)
     terminal.say()
