@@ -144,6 +144,35 @@ def bad_weights_raise_everywhere(grid, _):
             sssp(chain(1, 2, 3), 0, limit=grid.rank)
 
 
+def a_repeated_edge_hides_no_bad_weight(grid, folder):
+    tails, heads, mine = np.array([0, 0, 2]), np.array([1, 1, 0]), slice(grid.rank, None, grid.size)
+    for (bad, word), order in product([(np.nan, "NaN"), (np.inf, "infinite")], [1, -1]):
+        values = np.array([*[bad, 2][::order], 1])
+        for directed in True, False:
+            D = DistMatrix.from_edges(grid, tails[mine], heads[mine], 3, directed, values[mine])
+            assert bfs(D, 2).reached == 3
+            for graph, edge in (D, "0 -> 1"), (D.T, "1 -> 0"):
+                with pytest.raises(ValueError, match=f"the weight of the edge {edge} is {word}"):
+                    sssp(graph, 0)
+    if grid.rank == 0:
+        (folder / "twice.csv").write_text("from,to,weight\na,b,inf\na,b,2\n")
+    inside(grid).world.comm.Barrier()
+    with pytest.raises(ValueError, match=r"twice\.csv: .* 'a' -> 'b' is infinite"):
+        DistMatrix.read(grid, folder / "twice.csv", weights=True)
+
+
+def a_scattered_sum_is_not_taken_for_a_weight(grid, _):
+    coo = sp.coo_array(([3.0, 2, 2, 2], ([0, 0, 0, 2], [1, 1, 2, 1])), (3, 3))
+    for A in coo, sp.csr_array((coo.data, coo.col, [0, 3, 3, 4])):
+        D = DistMatrix.scatter(grid, A)
+        for graph, directed in product([D, D.T], [True, False]):
+            with pytest.raises(ValueError, match="stored an edge more than once"):
+                sssp(graph, 0, directed=directed)
+    least = DistMatrix.scatter(grid, Graph(coo, weights=True))
+    coo.sum_duplicates()
+    assert [sssp(D, 0).distance_of(1) for D in (least, DistMatrix.scatter(grid, coo))] == [2, 4]
+
+
 def weights_from_every_source(grid, folder):
     A = rmat(9, seed=2, weights=True)
     check(DistMatrix.rmat(grid, 9, seed=2, weights=True), A, int(A.indices[0]))
@@ -223,4 +252,6 @@ CASES = [
     tiny_and_wide_by_weight,
     the_result_by_weight,
     bad_weights_raise_everywhere,
+    a_repeated_edge_hides_no_bad_weight,
+    a_scattered_sum_is_not_taken_for_a_weight,
 ]

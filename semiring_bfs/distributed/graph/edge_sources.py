@@ -26,6 +26,7 @@ from ..comm.index_map import GridIndexMap
 from ..comm.process_grid import ProcessGrid
 from .grid_graph import GridGraph
 from .names import GridNames
+from .weighing import Merged
 
 _SINGLE = np.dtype(np.float32)
 
@@ -55,14 +56,18 @@ def from_edges(
 def scatter(ranks: ProcessGrid, A: GraphLike, root: int, storage: str) -> GridGraph:
     """Distribute the graph that `root` holds, with its names. Collective."""
     root, edges = ranks.checked_root(root), [np.empty(0, np.int64)] * 2
-    names, directed = Names(0), True
+    names, directed, is_summed = Names(0), True, False
     with ranks.collective_errors():
         if ranks.rank == root:
             edges, names, directed = _weighted_edges(A)
+            if inputs.is_scipy(A) and not getattr(A, "has_canonical_format", False):
+                count, edges = len(edges[0]), _summed(edges, names.n)
+                is_summed = len(edges[0]) < count
             edges[2:] = (checked_values(values, len(values)) for values in edges[2:])
-    n, directed = ranks.world.each(names.n, directed)[root].tolist()
+    n, directed, is_summed = ranks.world.each(names.n, directed, is_summed)[root].tolist()
     graph = _from_arrays(ranks, edges, n, storage, bool(directed), mirror=False)
     graph.names = GridNames.held_by(ranks, names, root)
+    graph.merged = graph.merged._replace(is_summed=bool(is_summed))
     return graph
 
 
@@ -120,7 +125,18 @@ def _from_arrays(
             raise ValueError("values must be given on every rank that has edges, or on none")
     index_map = GridIndexMap.by_edges(ranks, n, edges[0], edges[1], mirror)
     supply = Supply(_in_batches(ranks, *edges), count, mirror, dtype=dtype)
-    return GridGraph.of(index_map, supply, storage, directed)
+    graph = GridGraph.of(index_map, supply, storage, directed)
+    graph.merged = Merged.of(*edges)
+    return graph
+
+
+def _summed(edges: list[np.ndarray], n: int) -> list[np.ndarray]:
+    """A SciPy matrix's value is the sum of those that it stores for an entry."""
+    from scipy.sparse import coo_array
+
+    summed = coo_array((edges[2], (edges[0], edges[1])), (n, n), copy=True)
+    summed.sum_duplicates()
+    return [summed.row, summed.col, summed.data]
 
 
 def _in_batches(ranks: ProcessGrid, *arrays: np.ndarray) -> Iterator[Batch]:
@@ -131,16 +147,10 @@ def _in_batches(ranks: ProcessGrid, *arrays: np.ndarray) -> Iterator[Batch]:
 def _weighted_edges(A: GraphLike) -> tuple[list[np.ndarray], Names, bool]:
     """An input's tails, heads and any values; its names; and whether it is directed."""
     if inputs.is_scipy(A):
-        from scipy.sparse import coo_array
-
         n = inputs.square(A.shape)
         if A.format in ("csr", "csc"):
             inputs.pattern_of(A, 1)  # SciPy's own conversions trust the indices.
-        tails, heads, values = inputs.scipy_entries(A)
-        summed = coo_array((values, (tails, heads)), (n, n), copy=True)
-        if not getattr(A, "has_canonical_format", False):
-            summed.sum_duplicates()
-        return [summed.row, summed.col, summed.data], Names(n), True
+        return list(inputs.scipy_entries(A)), Names(n), True
     if isinstance(A, np.ndarray):
         n, (tails, heads) = inputs.square(A.shape), inputs.dense_edges(A)
         return [tails, heads, np.asarray(A)[tails, heads]], Names(n), True

@@ -33,6 +33,7 @@ class GridGraph(Adjacency):
     original: "GridGraph | None" = None
     rebuilt: "GridGraph | None" = None
     _reverse: "GridGraph | None" = None
+    merged = weighing.Merged()
 
     def __init__(self, matrix: GridMatrix, like: "GridGraph | None" = None) -> None:
         self.matrix, self.block, self.index_map = matrix, matrix.block, matrix.row_map
@@ -102,6 +103,7 @@ class GridGraph(Adjacency):
             (self.original or self).weighted(True)
         graph = self.searchable() if directed else self.symmetrized()
         if not graph.has_weights:
+            self.merged.check(graph.matrix, graph.names, is_reversed=bool(self.original))
             graph.weights = weighing.weights_of(graph.matrix, graph.names)
         # A matrix whose pattern is declared symmetric may still have two values for an edge.
         if directed or graph is not (self.original or self) or graph.has_symmetric_weights():

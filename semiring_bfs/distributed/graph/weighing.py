@@ -1,6 +1,7 @@
 """Check the values of a matrix on the grid as weights, by the rules of `model/weighing.py`."""
 
 import os
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,14 +13,46 @@ from ..algebra.grid_matrix import GridMatrix
 from .names import GridNames
 
 
+class Merged(NamedTuple):
+    """What the merging of repeated edges may have hidden from the values of a matrix."""
+
+    #: Whether SciPy has added up the values of some, where a search would take the least.
+    is_summed: bool = False
+    #: This rank's first given edge whose value is NaN or infinite, as its tail, head and value.
+    not_finite: tuple[int, int, float] | None = None
+
+    @classmethod
+    def of(cls, tails: np.ndarray, heads: np.ndarray, *values: np.ndarray) -> "Merged":
+        """For this rank's edges, of which any repeats are to keep their least value."""
+        for given in values:
+            if given.dtype.kind == "f" and not given.max(initial=0) < np.inf:
+                at = int((given < np.inf).argmin())
+                return cls(not_finite=(int(tails[at]), int(heads[at]), float(given[at])))
+        return cls()
+
+    def check(self, A: GridMatrix, names: GridNames, is_reversed: bool) -> None:
+        """Raise on every rank if the values of A cannot serve as the edges' weights. Collective."""
+        with A.ranks.collective_errors():
+            if self.is_summed:
+                raise ValueError(
+                    "the scattered matrix stored an edge more than once, and this DistMatrix holds "
+                    "the sum of its values. Scatter Graph(A, weights=True) to keep the least "
+                    "weight, or call A.sum_duplicates() first to keep the sum"
+                )
+        if first := A.ranks.world.combined(self.not_finite, lambda one, other: one or other):
+            edge = weighing.edge_named(names, *first[:2][:: -1 if is_reversed else 1])
+            with A.ranks.collective_errors():
+                raise weighing.invalid(edge, first[2])
+
+
 def weights_of(A: GridMatrix, names: GridNames) -> Weights:
     """The weights of this rank's block. A fault is raised on every rank. Collective."""
     ranks, given = A.ranks, A.values
     with ranks.collective_errors():
         if given is None and A.nnz:
             raise ValueError(
-                "this DistMatrix has no weights; make it with weights=True, as in DistMatrix.read "
-                "and DistMatrix.rmat, or with the values= of DistMatrix.from_edges"
+                "this DistMatrix has no weights; give weights=True to DistMatrix.read or rmat, or "
+                "values= to from_edges; or scatter a matrix, or Graph(G, weights=True)"
             )
         given = np.ones(0) if given is None else given
         rows, ours = stored(A.block.A, "csr"), weighing.range_of(given, ranks.threads)
