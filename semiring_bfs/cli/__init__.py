@@ -47,6 +47,13 @@ def _column(_: click.Context, __: click.Parameter, text: str | None) -> int | st
     return int(text) - 1 if text and re.fullmatch("[0-9]{1,9}", text) else text
 
 
+def _distance(_: click.Context, __: click.Parameter, limit: float | None) -> float | None:
+    """Check --limit. A range of click's would let NaN through."""
+    if limit is not None and not limit >= 0:
+        raise click.BadParameter("give a distance of at least 0")
+    return limit
+
+
 def _shape(_: click.Context, __: click.Parameter, text: str | None) -> tuple[int, int] | None:
     """Parse --grid, such as "2x3", into (pr, pc)."""
     if text is None:
@@ -146,7 +153,13 @@ def cli() -> None:
 )
 @option("--target", metavar="V", help="Stop at this vertex's level, and print the path to it.")
 @option("--max-depth", type=click.IntRange(0), help="Leave deeper vertices unreached.")
-@option("--limit", metavar="D", type=float, help="With weights, leave farther vertices unreached.")
+@option(
+    "--limit",
+    metavar="D",
+    type=float,
+    callback=_distance,
+    help="With weights, leave farther vertices unreached.",
+)
 @option("--validate", is_flag=True, help="Check the tree by Graph500's rules.")
 @option(
     "--output",
