@@ -39,7 +39,7 @@ BUCKETS = "delta-stepping"  # engines/min_plus/
 NUMPY_QUESTIONS = ("search", "path", "distances", "prepare once", "weighted search")
 _WHY_NUMPY = (
     "on CSR and one thread, because this process has not yet worked long enough to repay loading "
-    "kernels, or compiling any that `semiring-bfs compile` has not"
+    "or compiling kernels (`semiring-bfs compile` compiles them ahead)"
 )
 # Arrays over fewer vertices than this are filled in the time of one call, and fit the cache.
 FEW_VERTICES = 1 << 13

@@ -186,4 +186,6 @@ def checked_options(
 def _which_weights(name: str, value: object) -> bool | int | str:
     if value is None or isinstance(value, bool | np.bool_):
         return bool(value)
-    return value if isinstance(value, str) else arguments.integer(name, value, 0)
+    if isinstance(value, str):
+        return value
+    return arguments.integer(f"a column's position in {name}=", value, 0)

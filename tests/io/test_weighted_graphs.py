@@ -131,8 +131,10 @@ def test_a_column_goes_by_name_or_position(tmp_path):
     ] == [5, 5]
     with pytest.raises(ValueError, match=r"g\.csv: the edge 'a' -> 'b' has the negative weight -7"):
         read_graph(path, weights="minutes")
-    with pytest.raises(TypeError, match="weights must be an integer"):
+    with pytest.raises(TypeError, match="a column's position in weights= must be an integer"):
         read_graph(path, weights=1.5)
+    with pytest.raises(ValueError, match="a column's position in weights= must be at least 0"):
+        read_graph(path, weights=-1)
 
 
 def test_a_saved_matrix_with_bad_indices_is_refused(tmp_path):
