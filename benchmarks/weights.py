@@ -36,7 +36,7 @@ from .peers import BEST, PAUSE, WARM_UP, figure
 SCALES = {"rmat": 21, "rmat-directed": 21, "uniform": 20, "lattice": 21, "shuffled": 21}
 PREPARED = {"rmat": 2.5, "uniform": 2.5, "lattice": 1.5, "road-usroads": 1.2}
 PARTS = ["prepared", "one-off", "scripts", "awkward", "early", "memory", "kernel-3"]
-# Seconds for which a run of a peer may last.
+# Seconds for which a peer's first run may last. Later ones get three times its fastest run.
 _PATIENCE = 10
 
 _LOAD = "import sys, scipy.sparse as sp; A, root = sp.load_npz(sys.argv[1]), int(sys.argv[2])\n"
@@ -75,27 +75,41 @@ class Peer:
     """GAP's or Wasp's program, on a file in their format, with the Δ that serves it best."""
 
     def __init__(self, program: str, file: Path, A: Any, delta: float, root: int) -> None:
-        """The time has one valley, so the search for Δ walks up from `delta`, and then down."""
+        """The time has one valley, which the search for Δ brackets in steps of 4 from `delta`.
+
+        It then tries the steps of 2 beside the best, and times the best three twice more by turns.
+        """
         self.program, self.file, self.trials = program, file, 2 if A.nnz > 5 * 10**6 else 30
-        times, least = {delta: self.seconds(root, delta)}, 1 if isinstance(delta, int) else 0
-        for factor in 2, 0.5:
-            at = delta
-            while least <= (at := at * factor) and 2**-12 < at / delta < 2**12:
-                times[at] = self.seconds(root, at)
-                if times[at] > 1.3 * min(times.values()):
+        self.patience, times = _PATIENCE, {}
+
+        def time_at(at: float) -> float:
+            if isinstance(delta, int) and at < 1:
+                return np.inf
+            times[at] = min(times.get(at, np.inf), self.seconds(root, at))
+            return times[at]
+
+        time_at(delta)
+        for factor in 4, 1 / 4:
+            for step in range(1, 7):
+                if time_at(delta * factor**step) > 1.5 * min(times.values()):
                     break
-        for at in (close := sorted(times, key=times.__getitem__)[:3]):
-            times[at] = min(times[at], self.seconds(root, at))
-        self.delta = min(close, key=times.__getitem__)
+        best = min(times, key=times.__getitem__)
+        for at in best / 2, best * 2:
+            time_at(at)
+        for at in sorted(times, key=times.__getitem__)[:3] * 2:
+            time_at(at)
+        self.delta = min(times, key=times.__getitem__)
 
     def seconds(self, root: int, delta: float) -> float:
         """Now and then Wasp never ends on real weights, so a run that is too long is repeated."""
         command = self.program, "-f", self.file, "-r", root, "-n", self.trials, "-d", f"{delta:g}"
         for _ in range(3):
             with contextlib.suppress(subprocess.TimeoutExpired):
+                started = time.perf_counter()
                 output = subprocess.check_output(
-                    [*map(str, command)], env=os.environ | BEST, text=True, timeout=_PATIENCE
+                    [*map(str, command)], env=os.environ | BEST, text=True, timeout=self.patience
                 )
+                self.patience = min(self.patience, 1 + 3 * (time.perf_counter() - started))
                 times = re.findall(r"Trial Time:\s*([0-9.]+)", output)
                 return float(np.median(np.array(times[self.trials // 2 :], float)))
         return np.inf
@@ -124,7 +138,8 @@ def prepared(name: str, kind: str, A: Any, programs: dict[str, Any], count: int)
             ours = typical(partial(whole_search, G), root, A.nnz)
             time.sleep(PAUSE)
             times.append([ours, *(peer.seconds(root, peer.delta) for peer in peers.values())])
-    ours, *theirs = np.mean(times, axis=0)
+    # A root from which a peer never ended is left out for all, since ∞ would flatter us.
+    ours, *theirs = np.mean([row for row in times if max(row) < np.inf], axis=0)
     detail = ms(ours) + "".join(
         f"; {name} {seconds / ours:.2f} at Δ {peer.delta:g}"
         for (name, peer), seconds in zip(peers.items(), theirs, strict=True)
