@@ -165,7 +165,13 @@ def test_weights_that_a_graph_keeps_count_only_when_asked_for():
     assert (diameter(G), closeness(G).tolist()) == (8, closeness(A).tolist())
 
 
-@pytest.mark.parametrize("options", [{"weights": True, "max_depth": 2}, {"limit": 2}])
-def test_each_limit_goes_with_its_own_kind_of_distance(options):
-    with pytest.raises(ValueError, match="max_depth counts edges"):
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"weights": True, "max_depth": 2}, "max_depth does not apply with weights; pass limit"),
+        ({"limit": 2}, "limit does not apply without weights; pass max_depth"),
+    ],
+)
+def test_each_limit_goes_with_its_own_kind_of_distance(options, message):
+    with pytest.raises(ValueError, match=message):
         distances(path_graph(3), [0], **options)
