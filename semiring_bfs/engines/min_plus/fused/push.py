@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from ....runtime.atomics import poke
-from ....runtime.intrinsics import i64, moved, prefetch, raw, scratch
+from ....runtime.intrinsics import i64, lowest_bit, moved, prefetch, raw, scratch
 from ....runtime.jit import helper, kernel
 from ....runtime.lanes import EIGHT, bits_of, copy_eight, count_within, float_of, offer_eight
 from ....sparse.weighted import WeightedCSR
@@ -185,12 +185,18 @@ def list_offers(rows: WeightedCSR, frontier: Queue, base: int, bound: int, offer
 
 @helper
 def mask(distances: np.ndarray, offers: Offers, listed: int) -> int:
-    """Choose those of the listed offers that may win, and return their number."""
+    """Choose those of the listed offers that may win, and return their number.
+
+    On long rows few of them may, so the tests go into a word of bits and not each into memory.
+    """
     head, total, chosen, count = raw(offers.heads), raw(offers.sums), raw(offers.chosen), 0
-    for k in range(listed):
-        prefetch(distances, head[k + AHEAD])
-        chosen[count] = k
-        count += total[k] <= distances[head[k]]
+    for start in range(0, listed, 64):
+        word = 0
+        for k in range(start, min(start + 64, listed)):
+            prefetch(distances, head[k + AHEAD])
+            word |= i64(total[k] <= distances[head[k]]) << k - start
+        while word:
+            chosen[count], word, count = start + lowest_bit(word), word & word - 1, count + 1
     return count
 
 
