@@ -26,6 +26,9 @@ FEW = 32
 ENTRIES_PER_PART = 8
 #: The parts screen their offers if the distances outgrow the cache, and rows are this long.
 SCREEN_VERTICES, SCREEN_DEGREE = 1 << 19, 12
+# Rows of that length soon make most vertices pending, and the queues grow on one thread. So they
+# start with this much room per vertex, which on a uniform random graph lasts until the pull.
+_LONG_ROWS_ROOM = 0.625
 
 
 class FusedRelaxation(Relaxation):
@@ -124,6 +127,9 @@ class FusedRelaxation(Relaxation):
             self._wide *= 2  # Moving takes time, so do not move back and forth for ever.
         self._join(bound)
         if wants_parts:
+            n, nnz = self.weights.A.nrows, self.weights.A.nnz
+            if nnz >= SCREEN_DEGREE * n:
+                self._room = max(self._room, int(_LONG_ROWS_ROOM * n))
             heavy = self._heavy_weight() if self._screens else None
             sizes, has_zeros = (self._part_count, self._room), not self.weights.range.lightest
             self.parts = Parts.of(self.queue, self.labels, *sizes, heavy, has_zeros)
