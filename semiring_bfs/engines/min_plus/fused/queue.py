@@ -17,7 +17,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from ....runtime import memory, pool
-from ....runtime.intrinsics import prefetch, raw
+from ....runtime.intrinsics import i64, lowest_bit, prefetch, raw
 from ....runtime.jit import helper, kernel
 from ....runtime.lanes import bits_of, float_of
 from ..rules import GROWTH, LARGEST
@@ -162,13 +162,21 @@ def least_of(key: np.ndarray, start: int, stop: int) -> int:
 
 @helper
 def _partition(key: np.ndarray, vertex: np.ndarray, start: int, stop: int, pivot: int) -> int:
-    """Move the entries above `pivot` to the front of start … stop − 1. Returns their end."""
-    end = start
-    for k in range(start, stop):
-        d, v = key[k], vertex[k]
-        key[k], vertex[k] = key[end], vertex[end]
-        key[end], vertex[end] = d, v
-        end += d > pivot
+    """Move the entries above `pivot` to the front of start … stop − 1. Returns their end.
+
+    They are mostly the greater part, so only the others are moved, as a word of bits finds them.
+    """
+    end = high = stop
+    while high > start:
+        low, word = max(high - 64, start), 0
+        for k in range(low, high):
+            word |= i64(key[k] <= pivot) << high - 1 - k
+        while word:
+            k, word, end = high - 1 - lowest_bit(word), word & word - 1, end - 1
+            d, v = key[k], vertex[k]
+            key[k], vertex[k] = key[end], vertex[end]
+            key[end], vertex[end] = d, v
+        high = low
     return end
 
 
