@@ -55,6 +55,22 @@ def test_losses_add_up(account):
     assert answers == [None, None, None, "compiled"]
 
 
+def test_dear_kernels_are_compiled_later_but_loaded_as_soon(account, monkeypatch):
+    now = [0]
+    monkeypatch.setattr(ledger, "perf_counter", lambda: now[0])
+
+    def with_numpy(_):
+        now[0] += 1200
+        return "numpy"
+
+    assert ledger.soonest(cached, with_numpy, 101, price=4) == "loaded"
+    assert [ledger.soonest(not_cached, with_numpy, 1200, price=4) for _ in range(3)] == [
+        "numpy"
+    ] * 3
+    assert ledger.if_worthwhile(not_cached, 0) is None  # Nor does cheaper work start compiling.
+    assert ledger.soonest(not_cached, with_numpy, 1200, price=4) == "compiled"
+
+
 def test_the_time_of_nested_work_is_counted_once(account, monkeypatch):
     now = [0]
     monkeypatch.setattr(ledger, "perf_counter", lambda: now[0])

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ...engines.min_plus.numpy import SECONDS_PER_EDGE
+from ...engines.min_plus.numpy import PRICE, SECONDS_PER_EDGE
 from ...model.local_graph import LocalGraph
 from ...plan import NUMPY, Request
 from ...runtime import memory, progress
@@ -54,7 +54,7 @@ def distances(s: Sources, sources: np.ndarray, limit: float) -> Any:  # noqa: AN
         s.graph.weighted_plan(Request("weighted search", engine=s.engine)).attempts[0].method
         == NUMPY
     ):
-        ledger.soonest(with_kernels, with_numpy, rows * s.graph.nnz * SECONDS_PER_EDGE)
+        ledger.soonest(with_kernels, with_numpy, rows * s.graph.nnz * SECONDS_PER_EDGE, PRICE)
     else:
         with_kernels()
     return table

@@ -56,7 +56,8 @@ def run(s: WeightedSearch, numpy: bool = True) -> WeightedTree:
     if method == SEARCHES:
         tree = by_levels(s, s.graph.weights.range.heaviest)
     elif method == NUMPY:
-        return ledger.soonest(partial(run, s, False), partial(_in_numpy, plan, s))
+        versions = partial(run, s, False), partial(_in_numpy, plan, s)
+        return ledger.soonest(*versions, price=in_numpy.PRICE)
     else:
         with graphblas.threads_if(plan.engine == "graphblas", s.threads):
             tree = _to_the_end(_begin(plan, s), plan, s)
@@ -159,6 +160,6 @@ def prepare_once(graph: Adjacency, engine: str, question: str = "weighted search
     elif plan.attempts[0].method == NUMPY:
         with_kernels = graph.weighted_plan(request._replace(numpy=False))
         build = partial(planning.build_weighted, graph.weights, with_kernels, graph.comm.threads)
-        ledger.soonest(build, lambda _: None, graph.nnz * in_numpy.SECONDS_PER_EDGE)
+        ledger.soonest(build, lambda _: None, graph.nnz * in_numpy.SECONDS_PER_EDGE, in_numpy.PRICE)
     else:
         planning.build_weighted(graph.weights, plan, graph.comm.threads)

@@ -20,6 +20,8 @@ from .rules import next_delta, proposed_delta
 
 #: A low forecast for each edge that NumPy pushes and then tests for tightness.
 SECONDS_PER_EDGE = 20e-9
+#: The fused engine's search by weight takes this many times `ledger.COMPILE_SECONDS` to compile.
+PRICE = 4
 #: The distances, the parents, and a few 64-bit arrays over the pending vertices.
 BYTES_PER_VERTEX = 48
 # The fixed cost of a bucket, in vertices; see `proposed_delta`.

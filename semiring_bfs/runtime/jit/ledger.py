@@ -7,8 +7,10 @@ NumPy versions of its kernels. With those that the next step is expected to take
     under COMPILE_SECONDS    the kernels answer if they are all in the cache, and else NumPy
     from then on             the kernels answer, and are compiled where need be
 
-So a process never takes much more than twice as long as if it had known its whole future. Both
-versions give the same result, so the timing decides nothing but the speed.
+Work whose kernels take several times as long to compile has that `price`, and its seconds count so
+many times less towards compiling. So a process never takes much more than twice as long as if it
+had known its whole future. Both versions give the same result, so the timing decides nothing but
+the speed.
 """
 
 from collections.abc import Callable
@@ -28,6 +30,8 @@ LOAD_SECONDS, COMPILE_SECONDS = 0.06, 1.5
 @dataclass
 class Account:
     seconds_lost: float = 0.0
+    #: The part of those that a price keeps from counting towards compiling.
+    seconds_excused: float = 0.0
     #: Whether any kernel has been loaded, after which loading more takes next to no time.
     has_loaded: bool = False
     #: Whether the process uses kernels from now on, whatever it must compile.
@@ -48,7 +52,10 @@ class _Answered(Exception):
 
 
 def soonest(
-    with_kernels: Callable[[], T], with_numpy: Callable[[Expect], T], seconds: float = 0.0
+    with_kernels: Callable[[], T],
+    with_numpy: Callable[[Expect], T],
+    seconds: float = 0.0,
+    price: float = 1.0,
 ) -> T:
     """The result of one of two versions of the same work, chosen by the module's rule.
 
@@ -59,15 +66,20 @@ def soonest(
     if account.compiles:
         return with_kernels()
     lost_before, started, has_tried = account.seconds_lost, perf_counter(), False
+    excused_before = account.seconds_excused
 
     def book() -> None:
         """Add the time so far, less what calls nested in `with_numpy` have added for it."""
-        account.seconds_lost = max(account.seconds_lost, lost_before + perf_counter() - started)
+        spent = perf_counter() - started
+        account.seconds_lost = max(account.seconds_lost, lost_before + spent)
+        excused = excused_before + spent - spent / price
+        account.seconds_excused = max(account.seconds_excused, excused)
 
     def expect(seconds: float) -> None:
         nonlocal has_tried
         book()
-        if account.compiles or account.seconds_lost + seconds >= COMPILE_SECONDS:
+        counted = account.seconds_lost - account.seconds_excused + seconds / price
+        if account.compiles or counted >= COMPILE_SECONDS:
             raise _Answered(_compiling(with_kernels))
         if not has_tried and (account.has_loaded or account.seconds_lost + seconds >= LOAD_SECONDS):
             has_tried = True
