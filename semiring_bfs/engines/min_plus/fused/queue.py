@@ -110,14 +110,13 @@ def take(
     near = queue.piles[0, state.piles]
     first = _partition(key, vertex, near, state.size, reach)
     last = _drop_stale(key, vertex, first, state.size, distances)
-    low, high = least_of(key, first, last), 0
-    for k in range(first, last):
-        high = max(high, key[k])
+    low, high = least_of(key, first, last), _greatest_of(key, first, last)
     # A bucket that grows suddenly, as beside a hub, would learn of its waste too late.
     while last - first > min(max(state.most, GROWTH * cost), LARGEST * cost) and low < high:
         delta = (float_of(high) - float_of(low)) / 2
-        reach = high = min(bits_of(float_of(low) + delta), high - 1)
+        reach = min(bits_of(float_of(low) + delta), high - 1)
         first = _partition(key, vertex, first, last, reach)
+        high = _greatest_of(key, first, last)  # Keys that tie must end the loop.
     state.least = min(least_of(key, near, first), queue.piles[1, state.piles])
     if first - near > _SPLIT * (last - first) + _FEW:
         _set_aside(queue, near, first)
@@ -158,6 +157,15 @@ def least_of(key: np.ndarray, start: int, stop: int) -> int:
     for k in range(start, stop):
         least = min(least, key[k])
     return least
+
+
+@helper
+def _greatest_of(key: np.ndarray, start: int, stop: int) -> int:
+    """The greatest of key[start:stop], or 0."""
+    greatest = 0
+    for k in range(start, stop):
+        greatest = max(greatest, key[k])
+    return greatest
 
 
 @helper
