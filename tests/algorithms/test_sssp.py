@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from scipy.sparse.csgraph import dijkstra
 
 from semiring_bfs import Graph, bfs, rmat, sssp
-from semiring_bfs.engines.min_plus.fused import flat, parts, relaxation
+from semiring_bfs.engines.min_plus.fused import flat, parts, push, relaxation
 from semiring_bfs.model.face import inside
 from semiring_bfs.runtime import threads
 from tests.helpers import (
@@ -154,6 +154,25 @@ def test_many_orphans_take_their_parents_from_bfs(monkeypatch, make, light):
     for graph, count, options in itertools.product((A, G), (1, 3), ({}, {"limit": limit})):
         assert_paths(sssp(graph, source, threads=count, **options), A, source, **options)
     assert listed
+
+
+def test_threads_take_over_within_a_wide_bucket(monkeypatch):
+    monkeypatch.setattr(threads, "WORK_PER_THREAD", 1)
+    n, random, alone, push_buckets = 100_000, np.random.default_rng(0), [], push.push_buckets
+
+    def counted(*given):
+        alone.append((outcome := push_buckets(*given))[-1])
+        return outcome
+
+    monkeypatch.setattr(push, "push_buckets", counted)
+    hubs = np.arange(1, 201)  # They tie, and so make one bucket of 200,000 edges.
+    tails, heads = (
+        np.r_[0 * hubs, hubs.repeat(1000)],
+        np.r_[hubs, random.integers(201, 9000, 2 * n)],
+    )
+    A = sp.csr_array((np.r_[hubs > 0, random.random(2 * n)], (tails, heads)), (n, n))
+    assert_paths(sssp(Graph(A, weights=True), 0, engine="fused", threads=2), A, 0)
+    assert 0 < sum(alone) < 20_000
 
 
 def test_threads_give_way_to_one_when_the_buckets_grow_thin(monkeypatch):

@@ -81,7 +81,8 @@ def push_buckets(
     """Push buckets on one thread, up to the distance `bound` or that of `target` (−1 for none).
 
     Returns the reason for returning, the least key, and the counts of `Work`. The reason is PAUSED
-    after `budget` edges. It is RESHARE after a bucket of `wide` edges, once `touched` is full.
+    after `budget` edges. It is RESHARE as soon as a bucket has had `wide` edges and `touched` is
+    full; the rest of that bucket is then pending again.
     """
     state, reason = queue.state[0], PAUSED
     state.buckets = state.vertices = state.edges = 0
@@ -93,17 +94,17 @@ def push_buckets(
         delta = compiled_next_delta(state.delta, compiled_proposed_delta(*learned, COST))
         take(queue, raw(labels.distances), state.least, delta, bound, COST)
         before, state.wasted = state.edges, 0
-        while state.next < state.last and state.size + ROOM <= len(queue.keys):
+        while reason == PAUSED and state.next < state.last and state.size + ROOM <= len(queue.keys):
             listed = list_offers(rows, queue, 0, bound, offers)
             accept(labels, queue, offers, mask(raw(labels.distances), offers, listed), bound)
+            if state.edges - before >= wide and state.listed > len(labels.touched):
+                reason = RESHARE
         is_whole, is_within_row = state.next == state.last, state.skip > 0
         close(queue)
-        if not is_whole:
+        if reason == PAUSED and not is_whole:
             tidy(queue, labels.distances, bound)
             if is_within_row or 4 * (state.size + ROOM) > 3 * len(queue.keys):
                 reason = FULL
-        elif state.edges - before >= wide and state.listed > len(labels.touched):
-            reason = RESHARE
     return reason, state.least, state.buckets, state.vertices, state.edges
 
 
