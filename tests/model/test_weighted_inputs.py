@@ -7,7 +7,6 @@ import igraph
 import networkx as nx
 import numpy as np
 import pandas as pd
-import polars as pl
 import pyarrow as pa
 import pytest
 import scipy.sparse as sp
@@ -118,7 +117,7 @@ def test_a_name_picks_the_attribute():
         np.array,
         pd.Series,
         pa.array,
-        pl.Series,
+        lambda w: pytest.importorskip("polars").Series(w),
         lambda w: pd.Series(w, dtype="Float32"),
         lambda w: pd.Series(w, [5, 3], object),
     ],
