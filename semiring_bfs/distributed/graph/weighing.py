@@ -12,14 +12,17 @@ from ..algebra.construction import stored
 from ..algebra.grid_matrix import GridMatrix
 from .names import GridNames
 
+#: The positions of an edge's tail and head, and its value.
+Edge = tuple[int, int, float]
+
 
 class Merged(NamedTuple):
     """What the merging of repeated edges may have hidden from the values of a matrix."""
 
     #: Whether SciPy has added up the values of some, where a search would take the least.
     is_summed: bool = False
-    #: This rank's first given edge whose value is NaN or infinite, as its tail, head and value.
-    not_finite: tuple[int, int, float] | None = None
+    #: This rank's first given edge whose value is NaN or infinite.
+    not_finite: Edge | None = None
 
     @classmethod
     def of(cls, tails: np.ndarray, heads: np.ndarray, *values: np.ndarray) -> "Merged":
@@ -39,10 +42,7 @@ class Merged(NamedTuple):
                     "the sum of its values. Scatter Graph(A, weights=True) to keep the least "
                     "weight, or call A.sum_duplicates() first to keep the sum"
                 )
-        if first := A.ranks.world.combined(self.not_finite, lambda one, other: one or other):
-            edge = weighing.edge_named(names, *first[:2][:: -1 if is_reversed else 1])
-            with A.ranks.collective_errors():
-                raise weighing.invalid(edge, first[2])
+        _refuse_first(A, names, self.not_finite, is_reversed=is_reversed)
 
 
 def weights_of(A: GridMatrix, names: GridNames) -> Weights:
@@ -56,21 +56,28 @@ def weights_of(A: GridMatrix, names: GridNames) -> Weights:
             )
         given = np.ones(0) if given is None else given
         rows, ours = stored(A.block.A, "csr"), weighing.range_of(given, ranks.threads)
-    if lowest := int(ranks.max((ranks.size - ranks.rank) * (not weighing.is_valid(ours)))):
-        at = np.array(
-            [weighing.first_invalid(given)] * (ranks.size - ranks.rank == lowest), np.intp
-        )
-        ends = A.to_global(rows.indptr.searchsorted(at, "right") - 1, rows.indices[at])
-        edge = weighing.edge_named(names, *ranks.allgather(np.concatenate(ends).astype(np.int64)))
-        with ranks.collective_errors():
-            for weight in given[at]:
-                raise weighing.invalid(edge, weight)
+        invalid = None
+        if not weighing.is_valid(ours):
+            at = np.array([weighing.first_invalid(given)])
+            tails, heads = A.to_global(rows.indptr.searchsorted(at, "right") - 1, rows.indices[at])
+            invalid = int(tails[0]), int(heads[0]), given[at[0]]
+    _refuse_first(A, names, invalid)
     extremes = ranks.max([-ours.lightest, ours.heaviest] if len(given) else [-np.inf, 0.0]).tolist()
     known = Range(min(-extremes[0], extremes[1]), extremes[1], ours.are_integers)
     weighing.check_sums(given, A.row_map.n, known, ranks)
     with ranks.collective_errors():
         floats = weighing.as_floats(given, known, ranks.threads, kept=True)
         return Weights(WeightedCSR.of(rows, floats), known)
+
+
+def _refuse_first(
+    A: GridMatrix, names: GridNames, invalid: Edge | None, *, is_reversed: bool = False
+) -> None:
+    """Raise on every rank for the `invalid` edge of the lowest rank that has one. Collective."""
+    if first := A.ranks.world.combined(invalid, lambda one, other: one or other):
+        edge = weighing.edge_named(names, *first[:2][:: -1 if is_reversed else 1])
+        with A.ranks.collective_errors():
+            raise weighing.invalid(edge, first[2])
 
 
 def are_symmetric(A: GridMatrix, weights: Weights) -> bool:
