@@ -55,7 +55,7 @@ def weighted_plan_for(weights: Weights, request: Request, from_graphblas: bool =
         from_graphblas=from_graphblas,
         graphblas_at_hand=from_graphblas and graphblas.at_hand(),
         compiles=ledger.account.compiles,
-        equal_weights=weights.range.lightest == weights.range.heaviest,
+        equal_weights=weights.range.are_equal,
         by_weight=weights.is_sorted,
     )
     return plan(facts, request)

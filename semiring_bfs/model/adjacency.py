@@ -88,7 +88,7 @@ class Adjacency(ABC):
     @property
     def has_unequal_weights(self) -> bool:
         """Whether a search by weight is more than a breadth-first search."""
-        return self.has_weights and self.weights.range.lightest < self.weights.range.heaviest
+        return self.has_weights and not self.weights.range.are_equal
 
     @abstractmethod
     def out_degrees(self) -> np.ndarray:

@@ -21,6 +21,10 @@ class Range(NamedTuple):
     #: Whether they were given as integers, and so are written as integers.
     are_integers: bool
 
+    @property
+    def are_equal(self) -> bool:
+        return self.lightest == self.heaviest
+
 
 class Weights:
     """The weighted twin of a `Block`, whose docstring gives the numbering.

@@ -116,8 +116,8 @@ class GridGraph(Adjacency):
         ).item()
 
     def weighted_plan(self, request: Request) -> Plan:
-        is_equal = self.weights.range.lightest == self.weights.range.heaviest
-        return plan(Facts(self.n, self.nnz, grid=self.ranks.shape, equal_weights=is_equal), request)
+        equal = self.weights.range.are_equal
+        return plan(Facts(self.n, self.nnz, grid=self.ranks.shape, equal_weights=equal), request)
 
     def out_degrees(self) -> np.ndarray:
         return np.diff(self.degree_sums)
